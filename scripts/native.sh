@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# `format` rewrites the native sources; `check` verifies their format and compiles them with warnings as errors.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+mapfile -t sources < <(find csrc -name '*.cpp' -o -name '*.h')
+if [ "$1" = format ]; then
+  exec clang-format -i "${sources[@]}"
+fi
+clang-format --dry-run --Werror "${sources[@]}"
+cmake -S csrc -B build/strict -G 'Unix Makefiles' -DPAFNUTY_WERROR=ON >/dev/null
+cmake --build build/strict --parallel "$(nproc)" >/dev/null

@@ -1,0 +1,112 @@
+# Sourced by ./pafnuty and ./dev, which set $root. Everything here prints to stderr only.
+# `prepare` leaves a current library in lib/ and the path of Deno in $deno.
+
+DENO_VERSION=2.9.6
+LIBRARY=$root/lib/libpafnuty.so
+BUILT_FROM=$root/lib/sources.cksum
+PINNED_DENO=$root/.tools/deno-$DENO_VERSION/deno
+export DENO_NO_UPDATE_CHECK=1
+
+say() { printf 'pafnuty: %s\n' "$*" >&2; }
+die() { say "$@"; exit 1; }
+have() { command -v "$1" >/dev/null 2>&1; }
+
+# Runs a command, and shows what it printed only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1 </dev/null) || { printf '%s\n' "$output" >&2; return 1; }
+}
+
+# Runs a function while no other set-up of this checkout does.
+exclusively() {
+  mkdir -p "$root/.tools" 2>/dev/null && [ -w "$root/.tools" ] ||
+    die "set-up has to write in $root. Run it once as the folder's owner, or copy the folder."
+  (flock 9 && "$@") 9>"$root/.tools/lock" >&2 || exit 1
+}
+
+install_packages() {
+  [ $# -gt 0 ] || return 0
+  have apt-get || die "install the equivalents of these Debian packages, then run this again: $*"
+  local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=600)
+  if [ "$(id -u)" != 0 ]; then
+    have sudo && sudo -n true 2>/dev/null ||
+      die "some packages are missing. Run this, then try again:
+  sudo apt-get update && sudo apt-get install -y $*"
+    apt=(sudo -n "${apt[@]}")
+  fi
+  say "installing $*"
+  # One unreachable package source fails the update, although the rest may serve.
+  quietly "${apt[@]}" update || true
+  quietly "${apt[@]}" install -y --no-install-recommends "$@" || die "could not install $*"
+}
+
+# The pinned Deno, or else one on PATH that is at least as new.
+find_deno() {
+  deno=$PINNED_DENO
+  [ -x "$deno" ] && return 0
+  deno=$(command -v deno) || return 1
+  local name version rest
+  read -r name version rest < <("$deno" --version 2>/dev/null)
+  [ "$name" = deno ] && printf '%s\n' "$DENO_VERSION" "$version" | sort -C -V
+}
+
+fetch_deno() {
+  local processor download=$root/.tools/download
+  case $(uname -sm) in
+    'Linux x86_64') processor=x64 ;;
+    'Linux aarch64') processor=arm64 ;;
+    *) die "Pafnuty runs on Linux, x86-64 or arm64, and this is $(uname -sm)" ;;
+  esac
+  say "fetching Deno $DENO_VERSION"
+  rm -rf "$download" "${PINNED_DENO%/*}"
+  mkdir -p "$download"
+  # This is the package from which the npm package `deno` takes its executable.
+  (cd "$download" && quietly npm pack "@deno/linux-$processor-glibc@$DENO_VERSION" && tar -xzf ./*.tgz) ||
+    die "could not fetch Deno through npm. Put Deno $DENO_VERSION or later on PATH and try again."
+  chmod +x "$download/package/deno" && mv "$download/package" "${PINNED_DENO%/*}" && rm -rf "$download"
+}
+
+source_checksums() { (cd "$root" && find csrc -type f -exec cksum {} + | LC_ALL=C sort); }
+library_is_current() { [ -f "$LIBRARY" ] && [ -f "$BUILT_FROM" ] && [ "$(source_checksums)" = "$(<"$BUILT_FROM")" ]; }
+
+missing_build_packages() {
+  local compiler=${CXX:-c++}
+  have "$compiler" || echo g++
+  have cmake || echo cmake
+  have make || echo make
+  echo '#include <hwy/detect_targets.h>' | $compiler ${CXXFLAGS:-} -E -x c++ - >/dev/null 2>&1 || echo libhwy-dev
+}
+
+build_library() {
+  local checksums build=$root/build sum size file
+  checksums=$(source_checksums)
+  say "building the native library"
+  # CMake cannot reuse the build folder of a checkout that has moved.
+  grep -qsxF "CMAKE_HOME_DIRECTORY:INTERNAL=$root/csrc" "$build/CMakeCache.txt" || rm -rf "$build"
+  # Make goes by dates, and a changed file can be older than its object.
+  if [ -f "$BUILT_FROM" ]; then
+    grep -vxFf "$BUILT_FROM" <<<"$checksums" | while read -r sum size file; do touch -c "$root/$file"; done
+  fi
+  quietly cmake -S "$root/csrc" -B "$build" -G 'Unix Makefiles' &&
+    quietly cmake --build "$build" --parallel "$(nproc)" || die "the build failed"
+  # Renaming leaves a running program's copy of the library intact.
+  mkdir -p "$root/lib" && cp "$build/libpafnuty.so" "$LIBRARY.new" && mv "$LIBRARY.new" "$LIBRARY" &&
+    printf '%s\n' "$checksums" >"$BUILT_FROM"
+}
+
+# Looks again at what is missing, since another run may have held the lock first.
+set_up() {
+  local packages=("$@")
+  library_is_current || packages+=($(missing_build_packages))
+  find_deno || have npm || packages+=(npm ca-certificates)
+  install_packages "${packages[@]}"
+  find_deno || fetch_deno || return 1
+  library_is_current || build_library
+}
+
+# Arguments: further Debian packages to install.
+prepare() {
+  [ $# = 0 ] && find_deno && library_is_current && return 0
+  exclusively set_up "$@"
+  find_deno || die "Deno is still missing after the set-up"
+}
