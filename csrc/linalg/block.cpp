@@ -1,0 +1,149 @@
+#include "linalg/block.h"
+
+#include <algorithm>
+#include <complex>
+#include <cstring>
+
+namespace pafnuty {
+namespace {
+
+constexpr std::size_t kScalarBytes[] = {4, 8, 8, 16};
+constexpr std::size_t kMaxEntries = std::size_t{1} << 36;
+// Sums run over fixed pieces and then in order, so that they do not depend on the number of threads.
+constexpr std::size_t kPieceRows = 4096;
+
+double Conjugate(double value) { return value; }
+std::complex<double> Conjugate(std::complex<double> value) { return std::conj(value); }
+
+// Blocks of one shape, and the host array with a number for each of their vectors.
+struct Operands {
+  std::vector<Block*> blocks;
+  Block* y;
+  std::size_t pieces;
+  int threads;
+
+  Operands(const pf_handle* handles, int32_t count, pf_handle y_handle, const double* numbers, int32_t length)
+      : y(From<Block>(y_handle).get()), pieces((y->rows + kPieceRows - 1) / kPieceRows) {
+    Require(handles != nullptr && count > 0, "there are no blocks");
+    for (int k = 0; k < count; ++k) {
+      Block* block = blocks.emplace_back(From<Block>(handles[k]).get());
+      Require(block->scalar == y->scalar && block->rows == y->rows && block->width == y->width,
+              "the blocks differ in shape or scalar type");
+    }
+    const std::size_t parts = y->scalar >= PF_COMPLEX64 ? 2 : 1;
+    Require(numbers != nullptr && static_cast<std::size_t>(length) == parts * count * y->width,
+            "there must be one number for each vector");
+    threads = pieces > 1 ? y->device->threads : 1;
+  }
+};
+
+template <class T, class Wide>
+void Dots(const Operands& operands, Wide* products) {
+  const std::size_t rows = operands.y->rows, width = operands.y->width, length = operands.blocks.size() * width;
+  std::vector<Wide> partial(operands.pieces * length);
+  const T* y = operands.y->Data<T>();
+#pragma omp parallel for num_threads(operands.threads)
+  for (std::size_t piece = 0; piece < operands.pieces; ++piece) {
+    const std::size_t begin = piece * kPieceRows, end = std::min(rows, begin + kPieceRows);
+    Wide* sums = &partial[piece * length];
+    for (Block* block : operands.blocks) {
+      const T* x = block->Data<T>();
+      if constexpr (std::is_same_v<Wide, double>) {
+        if (width == 1) {
+          double sum = 0;
+#pragma omp simd reduction(+ : sum)
+          for (std::size_t row = begin; row < end; ++row) sum += double{x[row]} * y[row];
+          *sums++ = sum;
+          continue;
+        }
+      }
+      for (std::size_t at = begin * width; at < end * width; at += width) {
+        for (std::size_t c = 0; c < width; ++c) sums[c] += Conjugate(Wide(x[at + c])) * Wide(y[at + c]);
+      }
+      sums += width;
+    }
+  }
+  std::fill_n(products, length, Wide{});
+  for (std::size_t at = 0; at < partial.size(); ++at) products[at % length] += partial[at];
+}
+
+template <class T, class Wide>
+void Combine(const Operands& operands, const Wide* factors) {
+  constexpr std::size_t kStrip = 256;
+  const std::size_t width = operands.y->width, size = operands.y->rows * width;
+#pragma omp parallel for num_threads(operands.threads)
+  for (std::size_t begin = 0; begin < size; begin += kStrip) {
+    const std::size_t length = std::min(kStrip, size - begin);
+    T sums[kStrip] = {};
+    for (std::size_t k = 0; k < operands.blocks.size(); ++k) {
+      const T* x = operands.blocks[k]->Data<T>() + begin;
+      if (width == 1) {
+        const T factor = T(factors[k]);
+        for (std::size_t i = 0; i < length; ++i) sums[i] += factor * x[i];
+      } else {
+        for (std::size_t i = 0, c = begin % width; i < length; ++i, c = c + 1 == width ? 0 : c + 1) {
+          sums[i] += T(factors[k * width + c]) * x[i];
+        }
+      }
+    }
+    std::copy_n(sums, length, operands.y->Data<T>() + begin);
+  }
+}
+
+// Calls body(T(), Wide()) with the scalar's type and its double-precision counterpart.
+template <class Body>
+void WithScalar(pf_scalar scalar, Body&& body) {
+  if (scalar == PF_REAL32) body(float(), double());
+  if (scalar == PF_REAL64) body(double(), double());
+  if (scalar == PF_COMPLEX64) body(std::complex<float>(), std::complex<double>());
+  if (scalar == PF_COMPLEX128) body(std::complex<double>(), std::complex<double>());
+}
+
+std::byte* BytesOf(pf_handle handle, const void* host, uint64_t bytes) {
+  auto& stored = From<Block>(handle)->bytes;
+  Require(bytes == stored.size() && (host != nullptr || bytes == 0), "the array's size is not the block's");
+  return stored.data();
+}
+
+}  // namespace
+}  // namespace pafnuty
+
+using namespace pafnuty;
+
+pf_status pf_block_create(pf_handle device, int32_t scalar, int32_t rows, int32_t width, pf_handle* block) {
+  return Guarded([&] {
+    Require(scalar >= PF_REAL32 && scalar <= PF_COMPLEX128, "there is no such scalar type");
+    Require(rows >= 0 && width > 0 && std::size_t(rows) * width <= kMaxEntries, "a block's size is out of range");
+    auto created = std::make_shared<Block>();
+    created->device = From<Device>(device);
+    created->scalar = static_cast<pf_scalar>(scalar);
+    created->rows = rows;
+    created->width = width;
+    created->bytes.resize(created->rows * width * kScalarBytes[scalar]);
+    Return(created, block);
+  });
+}
+
+pf_status pf_block_write(pf_handle block, const void* values, uint64_t bytes) {
+  return Guarded([&] { std::copy_n(static_cast<const std::byte*>(values), bytes, BytesOf(block, values, bytes)); });
+}
+
+pf_status pf_block_read(pf_handle block, void* values, uint64_t bytes) {
+  return Guarded([&] { std::copy_n(BytesOf(block, values, bytes), bytes, static_cast<std::byte*>(values)); });
+}
+
+pf_status pf_block_dots(const pf_handle* blocks, int32_t count, pf_handle y, double* products, int32_t length) {
+  return Guarded([&] {
+    const Operands operands(blocks, count, y, products, length);
+    WithScalar(operands.y->scalar,
+               [&]<class T, class Wide>(T, Wide) { Dots<T>(operands, reinterpret_cast<Wide*>(products)); });
+  });
+}
+
+pf_status pf_block_combine(const pf_handle* blocks, int32_t count, pf_handle y, const double* factors, int32_t length) {
+  return Guarded([&] {
+    const Operands operands(blocks, count, y, factors, length);
+    WithScalar(operands.y->scalar,
+               [&]<class T, class Wide>(T, Wide) { Combine<T>(operands, reinterpret_cast<const Wide*>(factors)); });
+  });
+}

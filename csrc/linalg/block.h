@@ -1,0 +1,29 @@
+#pragma once
+
+#include "core/buffer.h"
+#include "core/device.h"
+
+namespace pafnuty {
+
+// `width` vectors of `rows` entries, with the vector index fastest.
+struct Block : Object {
+  std::shared_ptr<const Device> device;
+  pf_scalar scalar = PF_REAL64;
+  std::size_t rows = 0;
+  std::size_t width = 0;
+  Buffer<std::byte> bytes;
+
+  template <class T>
+  T* Data() {
+    return reinterpret_cast<T*>(bytes.data());
+  }
+
+  // The entries of a PF_REAL64 block that must have the given shape.
+  double* Doubles(std::size_t wanted_rows, std::size_t wanted_width) {
+    Require(scalar == PF_REAL64 && rows == wanted_rows && width == wanted_width,
+            "a block has the wrong shape or scalar type");
+    return Data<double>();
+  }
+};
+
+}  // namespace pafnuty

@@ -1,0 +1,18 @@
+// From the SI's defining constants and the CODATA 2018 permittivity of the vacuum.
+const ELEMENTARY_CHARGE = 1.602176634e-19;
+const AVOGADRO = 6.02214076e23;
+const BOLTZMANN = 1.380649e-23;
+const VACUUM_PERMITTIVITY = 8.8541878128e-12;
+
+export const KJ_PER_KCAL = 4.184;
+
+/** e²/(4πε₀) in kcal Å/mol: 332.0637. */
+export const COULOMB_KCAL: number = ELEMENTARY_CHARGE ** 2 * AVOGADRO * 1e10 /
+  (4 * Math.PI * VACUUM_PERMITTIVITY * 1000 * KJ_PER_KCAL);
+
+/** Inverse Debye length in 1/Å, from κ² = 2 N_A e² I / (ε₀ ε k T) with the ionic strength I in mol/L and T in K. */
+export function debyeKappa(ionicStrength: number, dielectric: number, temperature: number): number {
+  const perSquareMetre = 2 * AVOGADRO * ELEMENTARY_CHARGE ** 2 * 1000 * ionicStrength /
+    (VACUUM_PERMITTIVITY * dielectric * BOLTZMANN * temperature);
+  return 1e-10 * Math.sqrt(perSquareMetre);
+}

@@ -1,0 +1,70 @@
+import type { Device } from "./device.ts";
+import { Handle } from "./handle.ts";
+import { check, native } from "./library.ts";
+
+/** In the order of pf_scalar. A complex number is its real part, then its imaginary part. */
+export const SCALARS = ["real32", "real64", "complex64", "complex128"] as const;
+export type Scalar = typeof SCALARS[number];
+
+/** `width` vectors of `rows` entries on a device, with the vector index fastest. A new block is zero. */
+export class Block extends Handle {
+  readonly device: Device;
+  readonly rows: number;
+  readonly width: number;
+  readonly scalar: Scalar;
+
+  constructor(device: Device, rows: number, width = 1, scalar: Scalar = "real64") {
+    super((result) => native().pf_block_create(device.pointer, SCALARS.indexOf(scalar), rows, width, result));
+    this.device = device;
+    this.rows = rows;
+    this.width = width;
+    this.scalar = scalar;
+  }
+
+  /** A real64 block with these entries. */
+  static from(device: Device, values: Float64Array, width = 1): Block {
+    return new Block(device, values.length / width, width).write(values);
+  }
+
+  /** A zero block of the same shape and type. */
+  similar(): Block {
+    return new Block(this.device, this.rows, this.width, this.scalar);
+  }
+
+  write(values: Float64Array): this {
+    const stored = (this.#isSingle ? new Float32Array(values) : values) as Float64Array<ArrayBuffer>;
+    check(native().pf_block_write(this.pointer, stored, BigInt(stored.byteLength)));
+    return this;
+  }
+
+  read(): Float64Array {
+    const stored = new (this.#isSingle ? Float32Array : Float64Array)(this.rows * this.#numbersInRow);
+    check(native().pf_block_read(this.pointer, stored, BigInt(stored.byteLength)));
+    return stored instanceof Float64Array ? stored : new Float64Array(stored);
+  }
+
+  /** conj(x)·y for each vector y of this block and the same vector x of each of `blocks`. */
+  dots(blocks: readonly Block[]): Float64Array {
+    const products = new Float64Array(blocks.length * this.#numbersInRow);
+    check(native().pf_block_dots(pointers(blocks), blocks.length, this.pointer, products, products.length));
+    return products;
+  }
+
+  /** Sets this block to a sum of `blocks`, which may include it. `factors` is laid out like the result of `dots`. */
+  combine(blocks: readonly Block[], factors: ArrayLike<number>): void {
+    const numbers = Float64Array.from(factors);
+    check(native().pf_block_combine(pointers(blocks), blocks.length, this.pointer, numbers, numbers.length));
+  }
+
+  get #isSingle(): boolean {
+    return this.scalar === "real32" || this.scalar === "complex64";
+  }
+
+  get #numbersInRow(): number {
+    return this.scalar.startsWith("complex") ? 2 * this.width : this.width;
+  }
+}
+
+function pointers(blocks: readonly Block[]): BigUint64Array<ArrayBuffer> {
+  return BigUint64Array.from(blocks, (block) => Deno.UnsafePointer.value(block.pointer));
+}

@@ -1,0 +1,60 @@
+// Loads the native library on first use, and turns its status codes into exceptions. See csrc/include/pafnuty.h.
+
+import { NativeError } from "../core/errors.ts";
+
+const ABI_VERSION = 1;
+
+const SYMBOLS = {
+  pf_abi_version: { parameters: [], result: "i32" },
+  pf_last_error: { parameters: [], result: "pointer" },
+  pf_release: { parameters: ["pointer"], result: "void" },
+  pf_instruction_set: { parameters: ["i32"], result: "pointer" },
+  pf_device_create: { parameters: ["i32", "i32", "buffer"], result: "i32" },
+  pf_device_threads: { parameters: ["pointer", "buffer"], result: "i32" },
+  pf_block_create: { parameters: ["pointer", "i32", "i32", "i32", "buffer"], result: "i32" },
+  pf_block_write: { parameters: ["pointer", "buffer", "u64"], result: "i32" },
+  pf_block_read: { parameters: ["pointer", "buffer", "u64"], result: "i32" },
+  pf_block_dots: { parameters: ["buffer", "i32", "pointer", "buffer", "i32"], result: "i32" },
+  pf_block_combine: { parameters: ["buffer", "i32", "pointer", "buffer", "i32"], result: "i32" },
+  pf_tree_create: { parameters: ["buffer", "buffer", "i32", "i32", "buffer"], result: "i32" },
+  pf_plan_create: { parameters: ["pointer", "pointer", "pointer", "i32", "f64", "i32", "buffer"], result: "i32" },
+  pf_plan_counts: { parameters: ["pointer", "buffer"], result: "i32" },
+  pf_plan_apply: { parameters: ["pointer", "pointer", "pointer", "pointer"], result: "i32" },
+  pf_kernel_coulomb: { parameters: ["pointer", "i32", "buffer"], result: "i32" },
+  pf_kernel_interface: { parameters: ["pointer", "f64", "f64", "buffer"], result: "i32" },
+  pf_boundary_create: { parameters: ["pointer", "pointer", "pointer", "buffer"], result: "i32" },
+  pf_boundary_apply: { parameters: ["pointer", "pointer", "pointer"], result: "i32" },
+  pf_boundary_precondition: { parameters: ["pointer", "pointer", "pointer"], result: "i32" },
+} as const satisfies Deno.ForeignLibraryInterface;
+
+type Symbols = Deno.DynamicLibrary<typeof SYMBOLS>["symbols"];
+
+let symbols: Symbols | undefined;
+
+export function libraryPath(): string {
+  return decodeURIComponent(new URL("../../lib/libpafnuty.so", import.meta.url).pathname);
+}
+
+/** The library's functions. It stays loaded for the life of the process. */
+export function native(): Symbols {
+  return symbols ??= load();
+}
+
+function load(): Symbols {
+  const path = libraryPath(), remedy = "Run ./pafnuty doctor in the checkout to build it.";
+  let loaded: Symbols;
+  try {
+    loaded = Deno.dlopen(path, SYMBOLS).symbols;
+  } catch (cause) {
+    if (cause instanceof Deno.errors.NotCapable) throw cause;
+    throw new NativeError(`${path} cannot be loaded: ${(cause as Error).message}. ${remedy}`, { cause });
+  }
+  const version = loaded.pf_abi_version();
+  if (version !== ABI_VERSION) throw new NativeError(`${path} has ABI ${version}, not ${ABI_VERSION}. ${remedy}`);
+  return loaded;
+}
+
+/** Throws unless a call's status is PF_OK. */
+export function check(status: number): void {
+  if (status !== 0) throw new NativeError(Deno.UnsafePointerView.getCString(native().pf_last_error()!));
+}
