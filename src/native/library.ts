@@ -44,7 +44,7 @@ function load(): Symbols {
   const path = libraryPath(), remedy = "Run ./pafnuty doctor in the checkout to build it.";
   let loaded: Symbols;
   try {
-    loaded = Deno.dlopen(path, SYMBOLS).symbols;
+    loaded = withShortSpins(() => Deno.dlopen(path, SYMBOLS).symbols);
   } catch (cause) {
     if (cause instanceof Deno.errors.NotCapable) throw cause;
     throw new NativeError(`${path} cannot be loaded: ${(cause as Error).message}. ${remedy}`, { cause });
@@ -52,6 +52,28 @@ function load(): Symbols {
   const version = loaded.pf_abi_version();
   if (version !== ABI_VERSION) throw new NativeError(`${path} has ABI ${version}, not ${ABI_VERSION}. ${remedy}`);
   return loaded;
+}
+
+/**
+ * OpenMP's idle threads spin for milliseconds by default, which makes every call ten times slower as soon as another
+ * program wants a core. The runtime reads its settings once, as it loads. The user's own settings stand.
+ */
+function withShortSpins<Result>(open: () => Result): Result {
+  const libc = Deno.dlopen("libc.so.6", {
+    getenv: { parameters: ["buffer"], result: "pointer" },
+    setenv: { parameters: ["buffer", "buffer", "i32"], result: "i32" },
+    unsetenv: { parameters: ["buffer"], result: "i32" },
+  });
+  const [spins, policy, count] = ["GOMP_SPINCOUNT", "OMP_WAIT_POLICY", "2000"]
+    .map((text) => new TextEncoder().encode(`${text}\0`));
+  const unset = libc.symbols.getenv(spins) === null && libc.symbols.getenv(policy) === null;
+  try {
+    if (unset) libc.symbols.setenv(spins, count, 0);
+    return open();
+  } finally {
+    if (unset) libc.symbols.unsetenv(spins);
+    libc.close();
+  }
 }
 
 /** Throws unless a call's status is PF_OK. */

@@ -14,6 +14,8 @@ export const ON_SURFACE = 1e-7;
 /** In Å. Smaller atoms make no surface, as if their radius were 0. */
 export const MIN_RADIUS = 1e-3;
 const BALLS_PER_REPORT = 2000;
+const AREA_SAMPLES = 16;
+const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
 export class ExcludedSurface {
   readonly probe: number;
@@ -108,6 +110,25 @@ export class ExcludedSurface {
     // From inside, or onto an atom, the step is exact. From the solvent it can end within another probe.
     if (depth >= 0 || !this.#reentrant) return true;
     return Math.abs(this.depth(point[0], point[1], point[2])) < ON_SURFACE;
+  }
+
+  /** The area to within a factor of about two, in Å², from a few directions on each exposed atom. */
+  estimateArea(): number {
+    const { balls, normal, probe } = this;
+    let accessible = 0, bare = 0;
+    for (let ball = 0; ball < this.accessible.exposed.length; ball++) {
+      if (this.accessible.exposed[ball] === 0) continue;
+      let open = 0;
+      for (let k = 0; k < AREA_SAMPLES; k++) {
+        normal[2] = (2 * k + 1) / AREA_SAMPLES - 1;
+        normal[0] = Math.sqrt(1 - normal[2] ** 2) * Math.cos(GOLDEN_ANGLE * k);
+        normal[1] = Math.sqrt(1 - normal[2] ** 2) * Math.sin(GOLDEN_ANGLE * k);
+        if (this.#isAccessible(ball)) open++;
+      }
+      accessible += 4 * Math.PI * balls[4 * ball + 3] ** 2 * open / AREA_SAMPLES;
+      bare += 4 * Math.PI * (balls[4 * ball + 3] - probe) ** 2;
+    }
+    return Math.min(accessible, bare);
   }
 
   /** Whether the probe fits against the ball in the direction `normal`. */

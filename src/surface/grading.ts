@@ -3,9 +3,8 @@ import { BallCells } from "./ball_cells.ts";
 import { type ExcludedSurface, MIN_RADIUS } from "./excluded_surface.ts";
 import type { SizeField } from "./remesh.ts";
 
-const T = (name: string, value: number): number => Number(Deno.env.get(name) ?? value);
 /** As a share of the typical atomic radius: how far an atom with a charge of one makes the mesh finer. */
-const CHARGE_REACH = T("REACH", 1.0);
+const CHARGE_REACH = 1.0;
 /** The same for an atom's own curvature. */
 const CURVATURE_REACH = 0.5;
 /** The finest edge, as a share of the coarsest. */

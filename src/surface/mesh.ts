@@ -8,7 +8,12 @@ export interface SurfaceMesh {
   normals: Float64Array;
   /** Three vertex numbers for each triangle, counted from 0, anticlockwise as seen from the solvent. */
   triangles: Uint32Array;
+  /** Where the triangles were read, so that a message can point to one. */
+  origin?: { file?: string; lines: Uint32Array };
 }
+
+/** The most vertices of a mesh. */
+export const MAX_VERTICES = 10_000_000;
 
 /** Half-edge h runs from vertex `triangles[h]` to vertex `triangles[nextEdge(h)]`. */
 export function nextEdge(edge: number): number {

@@ -12,16 +12,15 @@ export interface SizeField {
   at(x: number, y: number, z: number): number;
 }
 
-const T = (name: string, value: number): number => Number(Deno.env.get(name) ?? value);
 // As multiples of the wanted length.
-const SHORTEST_EDGE = T("SHORT", 0.7);
-const LONGEST_EDGE = T("LONG", 1.6);
+const SHORTEST_EDGE = 0.7;
+const LONGEST_EDGE = 1.6;
 /** An edit may leave a triangle whose normal has less than this cosine with the surface's only if it was worse before. */
-const MIN_ALIGNMENT = T("ALIGN", 0.5);
+const MIN_ALIGNMENT = 0.5;
 /** A vertex does not slide to where the normal has less than this cosine with its own: that is across a sharp edge. */
 const MIN_SLIDE_COSINE = 0.5;
 const MAX_SPLIT_ROUNDS = 12;
-const RELAX_ROUNDS = T("RELAX", 2);
+const RELAX_ROUNDS = 2;
 const STEPS_PER_REPORT = 200_000;
 
 export async function remesh(

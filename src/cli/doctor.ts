@@ -1,0 +1,91 @@
+import { COULOMB_KCAL } from "../atoms/units.ts";
+import { Job, type JobOptions } from "../core/job.ts";
+import { Device, type DeviceOptions, instructionSets } from "../native/device.ts";
+import { libraryPath } from "../native/library.ts";
+import { checkMedium } from "../solvation/medium.ts";
+import { solvationEnergy } from "../solvation/solvation_energy.ts";
+import { CoulombKernel } from "../summation/kernel.ts";
+import { Plan, type PlanSettings } from "../summation/plan.ts";
+import { Tree } from "../summation/tree.ts";
+import { type Arguments, type Command, type Outcome, table } from "./command.ts";
+
+/** Each measures a relative error against an answer that is known without the native library. */
+const SELF_TESTS: { name: string; limit: number; error(device: DeviceOptions): number | Promise<number> }[] = [
+  { name: "direct sum, FP64", limit: 1e-13, error: (on) => sumError(on, { degree: 0, theta: 0, precision: "real64" }) },
+  { name: "tree sum, FP32", limit: 1e-3, error: (on) => sumError(on, { degree: 3, theta: 0.7, precision: "real32" }) },
+  { name: "ion in salt water", limit: 1e-3, error: ionError },
+];
+
+export const doctor: Command = {
+  operands: [],
+  description: "What Pafnuty found on this machine, and whether it computes correctly there.",
+  flags: {},
+
+  async run(args: Arguments, options: JobOptions): Promise<Outcome> {
+    using device = new Device(args.device());
+    const job = new Job(options), selfTests = [];
+    for (const { name, limit, error } of SELF_TESTS) {
+      const relativeError = await job.phase("test", name, () => error(args.device()));
+      selfTests.push({ name, passed: relativeError <= limit, relativeError, limit });
+    }
+    const json = {
+      libraryPath: libraryPath(),
+      deno: Deno.version.deno,
+      instructionSet: device.instructionSet,
+      instructionSets: instructionSets(),
+      threads: device.threads,
+      devices: [device.kind],
+      selfTests,
+      passed: selfTests.every(({ passed }) => passed),
+      seconds: job.seconds(),
+    };
+    const text = table([
+      ["Library", json.libraryPath],
+      ["Deno", json.deno],
+      ["Instruction set", `${json.instructionSet} (of ${json.instructionSets.join(", ")})`],
+      ["Threads", String(json.threads)],
+      ["Devices", json.devices.join(", ")],
+      ...selfTests.map(({ name, passed, relativeError }): [string, string] => [
+        `Test: ${name}`,
+        `${passed ? "passed" : "FAILED"}, relative error ${relativeError.toExponential(1)}`,
+      ]),
+    ]);
+    return {
+      json,
+      text,
+      failure: json.passed ? undefined : "a self-test failed, so do not trust results from this build.",
+    };
+  },
+};
+
+/** Alternating charges along a helix, against a plain loop. */
+function sumError(options: DeviceOptions, settings: PlanSettings): number {
+  const charges = new Float64Array(2000).map((_, k) => k % 3 - 0.8);
+  const points = new Float64Array(3 * charges.length)
+    .map((_, at) => [Math.cos(at), Math.sin(at - 1), at / 200][at % 3]);
+  using device = new Device(options);
+  using tree = new Tree(points, 32);
+  using plan = new Plan(device, tree, tree, settings);
+  using kernel = new CoulombKernel(device, { gradient: false });
+  const potentials = plan.sum(kernel, charges);
+  let error = 0, norm = 0;
+  for (let i = 0; i < points.length; i += 3 * 7) {
+    let exact = 0;
+    for (let j = 0; j < points.length; j += 3) {
+      if (j === i) continue;
+      exact += charges[j / 3] /
+        Math.hypot(points[i] - points[j], points[i + 1] - points[j + 1], points[i + 2] - points[j + 2]);
+    }
+    error += (potentials[i / 3] - exact) ** 2;
+    norm += exact ** 2;
+  }
+  return Math.sqrt(error / norm);
+}
+
+/** Against ΔG = q²/(2a) (1/(ε_out (1 + κa)) - 1/ε_in). */
+async function ionError(device: DeviceOptions): Promise<number> {
+  const radius = 2, { epsIn, epsOut, kappa } = checkMedium({});
+  const ion = { positions: new Float64Array(3), charges: Float64Array.of(1), radii: Float64Array.of(radius) };
+  const exact = COULOMB_KCAL / (2 * radius) * (1 / (epsOut * (1 + kappa * radius)) - 1 / epsIn);
+  return Math.abs((await solvationEnergy(ion, { device, scale: 4 })).solvationEnergy / exact - 1);
+}

@@ -1,0 +1,88 @@
+// Reading and writing the user's files, with errors that say what to do.
+
+import { InputError } from "../core/errors.ts";
+import { MAX_TEXT_BYTES } from "../formats/text.ts";
+
+export type Content = Iterable<string | Uint8Array>;
+
+const WRITE_CHARACTERS = 1 << 20;
+
+export function readInput(file: string, limit = MAX_TEXT_BYTES): Uint8Array {
+  try {
+    const { size, isDirectory } = Deno.statSync(file);
+    if (isDirectory) throw new InputError("this is a folder", "Give a file", { file });
+    if (size > limit) throw new InputError(`the file has ${size} bytes`, `Give one of at most ${limit}`, { file });
+    return Deno.readFileSync(file);
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new InputError(`the file cannot be read: ${reasonOf(error)}`, "Check its name and permissions", { file });
+  }
+}
+
+/** Refuses before any work an output that cannot be written, or that would replace one of `inputs`. */
+export function checkOutput(file: string, inputs: string[]): void {
+  const existing = statOf(file);
+  if (existing && !existing.isFile) throw new InputError("this is not a plain file", "Choose another name", { file });
+  if (existing && inputs.map(statOf).some((input) => input?.ino === existing.ino && input.dev === existing.dev)) {
+    throw new InputError("the output would replace an input", "Choose another name", { file });
+  }
+  try {
+    const draft = draftOf(file);
+    Deno.openSync(draft, { write: true, createNew: true }).close();
+    Deno.removeSync(draft);
+  } catch (error) {
+    throw new InputError(`the file cannot be written: ${reasonOf(error)}`, "Check its folder", { file });
+  }
+}
+
+/** Writes every file in full before it replaces any. It does not yield, so a signal cannot leave a draft behind. */
+export function writeOutputs(outputs: [file: string, content: Content][]): void {
+  const drafts = outputs.map(([file]) => draftOf(file));
+  try {
+    outputs.forEach(([, content], k) => writeAll(drafts[k], content));
+    outputs.forEach(([file], k) => Deno.renameSync(drafts[k], targetOf(file)));
+  } finally {
+    for (const draft of drafts) if (statOf(draft)) Deno.removeSync(draft);
+  }
+}
+
+export function statOf(file: string): Deno.FileInfo | undefined {
+  try {
+    return Deno.statSync(file);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A link is written through, not replaced. */
+function targetOf(file: string): string {
+  return statOf(file) ? Deno.realPathSync(file) : file;
+}
+
+function draftOf(file: string): string {
+  return targetOf(file).replace(/[^/]*$/, `.pafnuty-${crypto.randomUUID()}`);
+}
+
+function writeAll(path: string, content: Content): void {
+  using file = Deno.openSync(path, { write: true, createNew: true });
+  let pending = "";
+  const flush = (bytes: Uint8Array = new Uint8Array()): void => {
+    for (const piece of [new TextEncoder().encode(pending), bytes]) writeBytes(file, piece);
+    pending = "";
+  };
+  for (const piece of content) {
+    if (typeof piece !== "string") flush(piece);
+    else if ((pending += piece).length > WRITE_CHARACTERS) flush();
+  }
+  flush();
+  file.syncSync();
+}
+
+export function writeBytes(sink: { writeSync(bytes: Uint8Array): number }, bytes: Uint8Array): void {
+  for (let done = 0; done < bytes.length;) done += sink.writeSync(bytes.subarray(done));
+}
+
+/** The system's words, without the call that Deno appends. */
+function reasonOf(error: unknown): string {
+  return (error as Error).message.replace(/ \(os error.*/s, "").toLowerCase();
+}

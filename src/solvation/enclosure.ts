@@ -1,0 +1,27 @@
+// The model holds only for charges inside the solute.
+
+import { windingNumbers } from "../surface/containment.ts";
+import type { SurfaceMesh } from "../surface/mesh.ts";
+import { MIN_RADIUS } from "../surface/excluded_surface.ts";
+import type { Mesher } from "../surface/mesher.ts";
+import type { Charges } from "./charges.ts";
+
+/** The first charge that the mesh does not enclose exactly once, or -1. */
+export function findStrayCharge(mesh: SurfaceMesh, charges: Charges): number {
+  return windingNumbers(mesh, charges.positions).findIndex((winding) => winding !== 1);
+}
+
+/** Throws if a charge of no radius lies in the solvent. `mesh` shows which of those lie in a filled cavity instead. */
+export function checkChargesInside(mesher: Mesher, mesh: SurfaceMesh, charges: Charges): void {
+  const { positions: p, atoms, molecule } = charges;
+  const windings = mesher.cavities === "fill" ? windingNumbers(mesh, p) : undefined;
+  atoms.forEach((atom, k) => {
+    if (molecule.radii[atom] >= MIN_RADIUS || windings?.[k] === 1) return;
+    if (mesher.surface.depth(p[3 * k], p[3 * k + 1], p[3 * k + 2]) >= MIN_RADIUS) return;
+    throw charges.fault(
+      k,
+      "lies outside the surface, or on it",
+      "Give the atom a radius, or move it into the molecule",
+    );
+  });
+}

@@ -1,0 +1,178 @@
+// The linearised Poisson-Boltzmann model on one mesh, collocated at its vertices. With ε = ε_out/ε_in, u the potential
+// on the surface and v its normal derivative on the inner side,
+//
+//   ½(1 + ε) u - ∫(K1 v + K2 u) = S1,   ½(1 + 1/ε) v - ∫(K3 v + K4 u) = S2,   reaction potential = ∫(K1 v + K2 u).
+//
+// The unknowns are ½(1 + ε) u and ½(1 + 1/ε) v, so that the matrix is near the identity.
+
+import type { Job } from "../core/job.ts";
+import { gmres, type GmresResult } from "../linalg/gmres.ts";
+import { Block } from "../native/block.ts";
+import type { Device } from "../native/device.ts";
+import { CoulombKernel } from "../summation/kernel.ts";
+import { Plan, type PlanSettings } from "../summation/plan.ts";
+import { Tree } from "../summation/tree.ts";
+import { measure } from "../surface/measure.ts";
+import { findComponents, type SurfaceMesh } from "../surface/mesh.ts";
+import { BoundaryOperator, InterfaceKernel, NODE_WIDTH } from "./boundary_operator.ts";
+import type { Charges } from "./charges.ts";
+import type { Medium } from "./medium.ts";
+
+export const QUADRATURES = ["corrected", "plain"] as const;
+/**
+ * "plain" weighs vertices by flat triangles and drops the self term, as TABI-PB does. "corrected" weighs them by the
+ * curved surface and fixes the self term by Gauss's identity: a closed surface has a known solid angle.
+ */
+export type Quadrature = typeof QUADRATURES[number];
+
+export interface NodePatchSettings {
+  quadrature: Quadrature;
+  /** For the matrix. The two sums between atoms and surface are done once, and use a degree more. */
+  summation: PlanSettings;
+  leafSize: number;
+  /** Of GMRES, relative to the right-hand side. */
+  residual: number;
+  maxIterations: number;
+}
+
+export interface MeshSolution extends GmresResult {
+  /** In kcal/mol. */
+  energy: number;
+  /** In Å². */
+  area: number;
+  vertices: number;
+}
+
+/** On a triangular lattice, the sum of w/r falls short of its integral by 3.921 √w: a self term at r = √w/3.921. */
+const CORE_PER_ROOT_AREA = 1 / 3.921;
+const RESTART = 40;
+
+export async function solveOnMesh(
+  mesh: SurfaceMesh,
+  charges: Charges,
+  medium: Medium,
+  settings: NodePatchSettings,
+  device: Device,
+  job: Job,
+): Promise<MeshSolution> {
+  const vertices = mesh.positions.length / 3, detail = `${vertices} vertices`;
+  using system = await job.phase("setup", detail, () => new NodePatchSystem(mesh, medium, settings, device));
+  using sources = await job.phase("setup", detail, () => Block.from(device, system.sourceTerms(charges)));
+  using unknowns = sources.similar();
+  const outcome = await job.phase("solve", detail, () =>
+    gmres(system.matrix, sources, unknowns, {
+      tolerance: settings.residual,
+      maxIterations: settings.maxIterations,
+      restart: RESTART,
+      preconditioner: system.matrix.leafInverse,
+      onIteration: (iteration: number, residual: number): Promise<void> =>
+        job.report(
+          Math.log(residual) / Math.log(settings.residual),
+          `${detail}, iteration ${iteration}, residual ${residual.toExponential(1)}`,
+        ),
+    }));
+  const potentials = await job.phase("energy", detail, () => system.reactionPotentials(charges, unknowns.read()));
+  return { ...outcome, energy: charges.energyIn(potentials), area: system.area, vertices };
+}
+
+export class NodePatchSystem implements Disposable {
+  readonly matrix: BoundaryOperator;
+  readonly area: number;
+
+  readonly #owned: DisposableStack;
+  readonly #device: Device;
+  readonly #medium: Medium;
+  readonly #corrected: boolean;
+  readonly #atomSummation: PlanSettings;
+  readonly #normals: Float64Array;
+  /** Each vertex's area over 4π, which the native kernels leave out. */
+  readonly #weights: Float64Array;
+  /** u and v over their unknowns. */
+  readonly #scales: [number, number];
+  readonly #tree: Tree;
+  readonly #kernel: InterfaceKernel;
+  /** With ε = 2 and no salt, K2 is the double layer ∂G0/∂n alone. */
+  readonly #doubleLayer: InterfaceKernel;
+
+  constructor(mesh: SurfaceMesh, medium: Medium, settings: NodePatchSettings, device: Device) {
+    using owned = new DisposableStack();
+    const ratio = medium.epsOut / medium.epsIn, corrected = settings.quadrature === "corrected";
+    const { area, vertexAreas } = measure(mesh, findComponents(mesh), corrected ? "curved" : "flat");
+    const cores = corrected ? vertexAreas.map((patch) => CORE_PER_ROOT_AREA * Math.sqrt(patch)) : undefined;
+    this.area = area;
+    this.#device = device;
+    this.#medium = medium;
+    this.#corrected = corrected;
+    this.#atomSummation = { ...settings.summation, degree: settings.summation.degree + 1 };
+    this.#normals = mesh.normals;
+    this.#weights = vertexAreas.map((patch) => patch / (4 * Math.PI));
+    this.#scales = [2 / (1 + ratio), 2 / (1 + 1 / ratio)];
+    this.#tree = owned.use(new Tree(mesh.positions, settings.leafSize, cores));
+    this.#kernel = owned.use(new InterfaceKernel(device, ratio, medium.kappa));
+    this.#doubleLayer = owned.use(new InterfaceKernel(device, 2, 0));
+    using plan = new Plan(device, this.#tree, this.#tree, settings.summation);
+    using nodes = Block.from(device, this.#nodes(plan, ratio), NODE_WIDTH);
+    this.matrix = owned.use(new BoundaryOperator(plan, this.#kernel, nodes));
+    this.#owned = owned.move();
+  }
+
+  /** S1 and S2 at each vertex: the charges' potential in the solute's dielectric, and its normal derivative. */
+  sourceTerms(charges: Charges): Float64Array {
+    using plan = new Plan(this.#device, this.#tree, charges.tree, this.#atomSummation);
+    using kernel = new CoulombKernel(this.#device, { gradient: true });
+    const fields = plan.sum(kernel, charges.values.map((charge) => charge / this.#medium.epsIn));
+    const n = this.#normals, terms = new Float64Array(2 * this.#weights.length);
+    for (let i = 0; i < this.#weights.length; i++) {
+      terms[2 * i] = fields[4 * i];
+      for (let axis = 0; axis < 3; axis++) terms[2 * i + 1] += n[3 * i + axis] * fields[4 * i + 1 + axis];
+    }
+    return terms;
+  }
+
+  /** At each charge, in e/Å. */
+  reactionPotentials(charges: Charges, unknowns: Float64Array): Float64Array {
+    using plan = new Plan(this.#device, charges.tree, this.#tree, this.#atomSummation);
+    const layers = this.#layers(unknowns), fields = plan.sum(this.#kernel, layers);
+    const potentials = charges.values.map((_, k) => fields[4 * k]);
+    if (!this.#corrected) return potentials;
+    // From inside, the double layer of 1 is -1. What the rule makes of it is the error that it makes of u's too.
+    const ofU = plan.sum(this.#doubleLayer, layers), ofOne = plan.sum(this.#doubleLayer, this.#layers());
+    const contrast = this.#medium.epsOut / this.#medium.epsIn - 1;
+    return potentials.map((potential, k) => potential + contrast * ofU[4 * k] * (1 / Math.max(0.5, -ofOne[4 * k]) - 1));
+  }
+
+  [Symbol.dispose](): void {
+    this.#owned.dispose();
+  }
+
+  /** The charge w v and the dipole w u n of each vertex. Without unknowns, those of u = 1 and v = 0. */
+  #layers(unknowns?: Float64Array): Float64Array {
+    const weights = this.#weights, [uScale, vScale] = this.#scales, layers = new Float64Array(4 * weights.length);
+    for (let i = 0; i < weights.length; i++) {
+      const u = unknowns ? uScale * unknowns[2 * i] : 1;
+      layers[4 * i] = unknowns ? weights[i] * vScale * unknowns[2 * i + 1] : 0;
+      for (let axis = 0; axis < 3; axis++) layers[4 * i + 1 + axis] = weights[i] * u * this.#normals[3 * i + axis];
+    }
+    return layers;
+  }
+
+  /**
+   * On the surface, the double layer of 1 is -½. The diagonal takes up what the rule lacks of that, which subtracts
+   * the singularity in the first equation and conserves charge in the second, whose kernel is the transpose.
+   */
+  #nodes(plan: Plan, ratio: number): Float64Array {
+    const weights = this.#weights,
+      [uScale, vScale] = this.#scales,
+      nodes = new Float64Array(NODE_WIDTH * weights.length);
+    const ofOne = this.#corrected ? plan.sum(this.#doubleLayer, this.#layers()) : undefined;
+    for (let i = 0, at = 0; i < weights.length; i++, at += NODE_WIDTH) {
+      const lack = ofOne ? ofOne[4 * i] + 0.5 : 0;
+      for (let axis = 0; axis < 3; axis++) nodes[at + axis] = this.#normals[3 * i + axis];
+      nodes[at + 3] = uScale * weights[i];
+      nodes[at + 4] = vScale * weights[i];
+      nodes[at + 5] = 1 + uScale * (ratio - 1) * lack;
+      nodes[at + 6] = 1 + vScale * (1 - 1 / ratio) * lack;
+    }
+    return nodes;
+  }
+}
