@@ -57,7 +57,7 @@ export class Arguments {
   readonly operands: string[] = [];
   readonly #values = new Map<string, string[]>();
 
-  constructor(name: string, command: Command, args: string[]) {
+  constructor(name: string, command: Pick<Command, "operands" | "flags">, args: string[]) {
     const flags = { ...command.flags, ...COMMON_FLAGS }, seeHelp = `See pafnuty ${name} --help`;
     const options = Object.fromEntries(
       Object.entries(flags).map(([flag, { value }]) => [flag, { type: value ? "string" : "boolean" } as const]),

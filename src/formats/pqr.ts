@@ -13,7 +13,7 @@ const OTHER_RECORD = new RegExp(
   "i",
 );
 const ELEMENT = /^(?!na[n]|inf)[A-Z]{1,2}(\d?[+-])?$/i;
-const RESIDUE_NUMBER = /^[^.]*\d[A-Z]?$/i;
+const RESIDUE_NUMBER = /[\d*]/;
 const FIELD_NAMES = ["x coordinate", "y coordinate", "z coordinate", "charge", "radius"];
 const LAYOUT = "Write ATOM, serial, atom name, residue name, chain (optional), residue number, x, y, z, charge, radius";
 const USE_PDB2PQR = "Give it charges and radii first: pdb2pqr --ff=AMBER in.pdb out.pqr";
@@ -74,12 +74,10 @@ function readAtom(text: string, location: InputLocation, shapes: RowShapes): num
   if (names.length < 3) throw new InputError("a field is missing", LAYOUT, location);
   const values = numbers.map((field, k) => parseDecimal(field, FIELD_NAMES[k], location));
   // With a number too few, the residue number stands where x should; with one too many, x stands in its place.
-  if (isDecimal(names.at(-1)!) && !RESIDUE_NUMBER.test(names.at(-1)!)) {
+  if (names.some((name) => name.includes(".") && isDecimal(name))) {
     throw new InputError("the line has more than five numbers after the residue number", LAYOUT, location);
   }
-  if (!RESIDUE_NUMBER.test(names.at(-1)!) && !/^(\*+|[A-Z]?[A-Z][A-Z\d]{3})$/.test(names.at(-1)!)) {
-    throw new InputError("a field is missing", LAYOUT, location);
-  }
+  if (!RESIDUE_NUMBER.test(names.at(-1)!)) throw new InputError("a field is missing", LAYOUT, location);
   shapes.add(numbers, location.line!);
   return values;
 }

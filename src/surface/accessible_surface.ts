@@ -13,6 +13,27 @@ export const CAP = 4;
 export const COVER_SLACK = 1e-10;
 const TWO_PI = 2 * Math.PI;
 const SIZE_CLASSES = 32;
+/** In Å. A ball that sticks out of another by less is inside it, so rounding never has to tell two spheres apart. */
+const BURIAL_SLACK = 1e-6;
+
+/** Of balls given as x, y, z and radius, those that lie inside no other. Of equal balls the first is kept. */
+export function outerBalls(balls: Float64Array): Float64Array {
+  let largest = 0, length = 0;
+  for (let at = 3; at < balls.length; at += 4) largest = Math.max(largest, balls[at]);
+  const cells = new BallCells(balls, 0, 2 * largest), kept = new Float64Array(balls.length);
+  for (let at = 0; at < balls.length; at += 4) {
+    cells.select(balls[at], balls[at + 1], balls[at + 2]);
+    let buried = false;
+    for (let item = cells.begin; item < cells.end && !buried; item++) {
+      const other = 4 * cells.items[item], room = balls[other + 3] - balls[at + 3];
+      if (room < 0 || (room === 0 && other >= at)) continue;
+      const dx = balls[other] - balls[at], dy = balls[other + 1] - balls[at + 1], dz = balls[other + 2] - balls[at + 2];
+      buried = dx * dx + dy * dy + dz * dz <= (room + BURIAL_SLACK) ** 2;
+    }
+    for (let k = 0; k < 4 && !buried; k++) kept[length++] = balls[at + k];
+  }
+  return kept.subarray(0, length);
+}
 
 export class AccessibleSurface {
   arcs: Float64Array<ArrayBuffer> = new Float64Array(1024 * ARC);
@@ -38,7 +59,7 @@ export class AccessibleSurface {
   #open = new Float64Array(512);
   #openLength = 0;
 
-  /** `balls` holds x, y, z and the radius of each. Call `addBall` for 0, 1, 2, ... to fill the object. */
+  /** `balls` comes from `outerBalls`. Call `addBall` for 0, 1, 2, ... to fill the object. */
   constructor(balls: Float64Array) {
     const count = balls.length / 4;
     let largest = 0;
@@ -50,8 +71,8 @@ export class AccessibleSurface {
   }
 
   addBall(ball: number): void {
-    const first = this.capStarts[ball + 1] = this.capStarts[ball];
-    if (!this.#findCaps(ball)) return;
+    const first = this.capStarts[ball];
+    this.#findCaps(ball);
     const count = this.#keepOuterCaps(first);
     this.capStarts[ball + 1] = first + count;
     if (count === 0) this.exposed[ball] = 1;
@@ -60,8 +81,8 @@ export class AccessibleSurface {
     }
   }
 
-  /** Files the ball's caps by size. Returns false if the ball lies inside another; of equal balls the first survives. */
-  #findCaps(ball: number): boolean {
+  /** Files the ball's caps by size. */
+  #findCaps(ball: number): void {
     const balls = this.#balls, cells = this.#neighbours;
     const x = balls[4 * ball], y = balls[4 * ball + 1], z = balls[4 * ball + 2], radius = balls[4 * ball + 3];
     cells.select(x, y, z);
@@ -77,10 +98,6 @@ export class AccessibleSurface {
       const squared = dx * dx + dy * dy + dz * dz;
       if (squared >= (radius + otherRadius) * (radius + otherRadius) || other === ball) continue;
       const distance = Math.sqrt(squared);
-      if (distance <= Math.abs(radius - otherRadius) + COVER_SLACK) {
-        if (otherRadius > radius || (otherRadius === radius && other < ball)) return false;
-        continue;
-      }
       const cosine = (squared + radius * radius - otherRadius * otherRadius) / (2 * distance * radius);
       found[CAP * count] = dx / distance;
       found[CAP * count + 1] = dy / distance;
@@ -91,7 +108,6 @@ export class AccessibleSurface {
       next[count] = firstInClass[sizeClass];
       firstInClass[sizeClass] = count++;
     }
-    return true;
   }
 
   /** Appends the found caps that lie inside no earlier one, and returns their number. */

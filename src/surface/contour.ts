@@ -79,12 +79,12 @@ class Tracer {
     };
   }
 
-  /** If the node nearest to this point of the solute is in the solvent, moves it there: no atom slips through the grid. */
+  /** If the node nearest to an atom is outside it or barely inside, moves it there: no atom slips through the grid. */
   anchor(x: number, y: number, z: number): void {
     const node = this.#nearestNode(x, y, z), samples = this.#samples;
-    if (samples[4 * node + 3] > 0) return;
+    if (samples[4 * node + 3] > this.#spacing / 2) return;
     const depth = this.#surface.depth(x, y, z);
-    if (depth > 0) samples.set([x, y, z, depth], 4 * node);
+    if (depth > 0 && depth > 2 * samples[4 * node + 3]) samples.set([x, y, z, depth], 4 * node);
   }
 
   /** Queues a cube that the surface cuts between a ball and the probe that touches it from (x, y, z). */
@@ -94,7 +94,8 @@ class Tracer {
     const ux = (x - cx) / radius, uy = (y - cy) / radius, uz = (z - cz) / radius;
     const step = this.#spacing / 2;
     let distance = Math.max(0, radius - probe - 2 * step), previous = -1;
-    for (; distance < radius + 4 * step; distance += step) {
+    // A small probe can sit in a crease that the grid does not see, so the walk goes on for as long as it is inside.
+    for (; distance < radius || this.#isInside(previous); distance += step) {
       const node = this.#nearestNode(cx + distance * ux, cy + distance * uy, cz + distance * uz);
       if (previous >= 0 && this.#isInside(node) !== this.#isInside(previous)) {
         // The two nodes are corners of one cube.
@@ -125,7 +126,7 @@ class Tracer {
     for (let at = 0; at < edges.length; at++) {
       const corner = edges[at] / 3 | 0, axis = edges[at] % 3, slot = 3 * corners[corner] + axis;
       if (this.#edgeVertices[slot] === 0) {
-        this.#addVertex(corners[corner], corners[corner | 1 << axis]);
+        this.#addVertex(corners[corner], corners[corner | 1 << axis], axis);
         this.#edgeVertices[slot] = this.vertexCount;
       }
       this.#triangles[this.#cornerCount++] = this.#edgeVertices[slot] - 1;
@@ -174,11 +175,19 @@ class Tracer {
   }
 
   /** Adds the vertex where the surface crosses the edge between two nodes, by Newton steps kept inside a bracket. */
-  #addVertex(a: number, b: number): void {
+  #addVertex(a: number, b: number, axis: number): void {
     const surface = this.#surface, normal = surface.normal, samples = this.#samples;
     const from = 4 * (this.#isInside(a) ? a : b), to = 4 * (this.#isInside(a) ? b : a);
-    const dx = samples[to] - samples[from], dy = samples[to + 1] - samples[from + 1];
-    const dz = samples[to + 2] - samples[from + 2];
+    let dx = samples[to] - samples[from], dy = samples[to + 1] - samples[from + 1];
+    let dz = samples[to + 2] - samples[from + 2];
+    // From a node that was moved to an atom, the six edges would all lean one way and miss the atom's far side.
+    if ((axis !== 0 && dx !== 0) || (axis !== 1 && dy !== 0) || (axis !== 2 && dz !== 0)) {
+      const step = from === 4 * a ? this.#spacing : -this.#spacing;
+      const sx = axis === 0 ? step : 0, sy = axis === 1 ? step : 0, sz = axis === 2 ? step : 0;
+      if (surface.depth(samples[from] + sx, samples[from + 1] + sy, samples[from + 2] + sz) < 0) {
+        [dx, dy, dz] = [sx, sy, sz];
+      }
+    }
     let inner = 0, outer = 1, t = samples[from + 3] / (samples[from + 3] - samples[to + 3]);
     let x = 0, y = 0, z = 0;
     for (let step = 0; step < 64; step++) {

@@ -6,7 +6,7 @@
 import type { Molecule } from "../atoms/molecule.ts";
 import { InputError } from "../core/errors.ts";
 import type { Job } from "../core/job.ts";
-import { AccessibleSurface, ARC, CAP, COVER_SLACK } from "./accessible_surface.ts";
+import { AccessibleSurface, ARC, CAP, COVER_SLACK, outerBalls } from "./accessible_surface.ts";
 import { BallCells } from "./ball_cells.ts";
 
 /** In Å: a point with less depth than this is on the surface. */
@@ -19,7 +19,7 @@ const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
 export class ExcludedSurface {
   readonly probe: number;
-  /** x, y, z and radius + probe of each atom that has a radius. */
+  /** x, y, z and radius + probe of each atom that has a radius and is not inside another. */
   readonly balls: Float64Array;
   readonly accessible: AccessibleSurface;
   /** The median radius of the exposed atoms, in Å. */
@@ -45,15 +45,15 @@ export class ExcludedSurface {
         file: molecule.origin?.file,
       });
     }
-    const balls = new Float64Array(4 * atoms.length);
+    const grown = new Float64Array(4 * atoms.length);
     atoms.forEach((atom, ball) => {
-      for (let axis = 0; axis < 3; axis++) balls[4 * ball + axis] = positions[3 * atom + axis];
-      balls[4 * ball + 3] = radii[atom] + probe;
+      for (let axis = 0; axis < 3; axis++) grown[4 * ball + axis] = positions[3 * atom + axis];
+      grown[4 * ball + 3] = radii[atom] + probe;
     });
-    const accessible = new AccessibleSurface(balls);
-    for (let ball = 0; ball < atoms.length; ball++) {
+    const balls = outerBalls(grown), count = balls.length / 4, accessible = new AccessibleSurface(balls);
+    for (let ball = 0; ball < count; ball++) {
       accessible.addBall(ball);
-      if ((ball + 1) % BALLS_PER_REPORT === 0) await job.report(ball / atoms.length, "rolling the probe");
+      if ((ball + 1) % BALLS_PER_REPORT === 0) await job.report(ball / count, "rolling the probe");
     }
     return new ExcludedSurface(balls, probe, accessible);
   }

@@ -1,0 +1,23 @@
+// Real inputs and other programs' results, which are not part of the repository.
+
+import { parsePqr } from "../../mod.ts";
+
+export const ROOT = decodeURIComponent(new URL("../..", import.meta.url).pathname);
+export const DATA = Deno.env.get("PAFNUTY_DATA") ?? `${ROOT}../shared/data`;
+
+export function exists(path) {
+  try {
+    return Boolean(Deno.statSync(path));
+  } catch {
+    return false;
+  }
+}
+
+/** A test that is skipped without the data, unless PAFNUTY_REQUIRE_DATA is set. */
+export function dataTest(name, fn) {
+  Deno.test({ name, fn, ignore: !exists(DATA) && !Deno.env.get("PAFNUTY_REQUIRE_DATA") });
+}
+
+export const pqrPath = (name) => `${DATA}/pb/pqr/${name}.pqr`;
+export const readPqr = (name) => parsePqr(Deno.readFileSync(pqrPath(name)), name);
+export const readReference = () => JSON.parse(Deno.readTextFileSync(`${DATA}/pb/reference.json`));
