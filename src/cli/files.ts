@@ -1,5 +1,6 @@
 // Reading and writing the user's files, with errors that say what to do.
 
+import { withRoom } from "../core/arrays.ts";
 import { InputError } from "../core/errors.ts";
 import { MAX_TEXT_BYTES } from "../formats/text.ts";
 
@@ -9,13 +10,26 @@ const WRITE_CHARACTERS = 1 << 20;
 
 export function readInput(file: string, limit = MAX_TEXT_BYTES): Uint8Array {
   try {
-    const { size, isDirectory } = Deno.statSync(file);
+    const { size, isDirectory, isFile } = Deno.statSync(file);
     if (isDirectory) throw new InputError("this is a folder", "Give a file", { file });
-    if (size > limit) throw new InputError(`the file has ${size} bytes`, `Give one of at most ${limit}`, { file });
-    return Deno.readFileSync(file);
+    const bytes = size > limit ? undefined : isFile ? Deno.readFileSync(file) : readStream(file, limit);
+    if (bytes === undefined) throw new InputError("the file is too large", `Give at most ${limit} bytes`, { file });
+    return bytes;
   } catch (error) {
     if (error instanceof InputError) throw error;
     throw new InputError(`the file cannot be read: ${reasonOf(error)}`, "Check its name and permissions", { file });
+  }
+}
+
+/** The bytes of a pipe or a device, or nothing if there are more than `limit`. */
+function readStream(path: string, limit: number): Uint8Array | undefined {
+  using stream = Deno.openSync(path);
+  let bytes = new Uint8Array(0);
+  for (let length = 0; length <= limit;) {
+    bytes = withRoom(bytes, length + (1 << 16));
+    const count = stream.readSync(bytes.subarray(length));
+    if (count === null) return bytes.subarray(0, length);
+    length += count;
   }
 }
 
