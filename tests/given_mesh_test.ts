@@ -53,7 +53,8 @@ Deno.test("given mesh: its orientation and missing normals do not matter, and ca
     await energy({ scale: 2, cavities: "fill" }),
     1e-5,
   );
-  await rejects(energy({ mesh: [mesh, mesh] }), /outside the surface/);
+  await rejects(energy({ mesh: [mesh, mesh] }), /given twice/);
+  await rejects(energy({ mesh: { ...mesh, normals: mesh.normals.map((_, at) => at % 3) } }), /against their triangles/);
   await rejects(solvationEnergy(moleculeOf([[0, 0, 0, 1, 1]]), { mesh }), /atom 1 lies outside the surface/);
 });
 

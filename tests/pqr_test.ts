@@ -25,6 +25,7 @@ Deno.test("PQR: every dialect of an atom's line", () => {
     ["ATOM      1  N   GLU A1326     -95.217-105.053-111.793-0.3000 1.8500", [-95.217, -105.053, -111.793, -0.3, 1.85]],
     ["ATOM      1  N   GLU A1326    1095.2171105.0531111.793 -0.3000 0.0000", [1095.217, 1105.053, 1111.793, -0.3, 0]],
     ["ATOM      1  I   ION     1       0.000   0.000   0.000  1.00  3.00", [0, 0, 0, 1, 3]],
+    ["HETATM10002 HD11TIP3A1326      -6.406   5.469  -3.259 -0.300010.0000", usual.with(4, 10)],
     ["ATOM 1 I ION 1 0 0 0 1 3", [0, 0, 0, 1, 3]],
     ["ATOM 1 I ION A 1 4 0 0 1 3", [4, 0, 0, 1, 3]],
   ];
@@ -67,7 +68,9 @@ Deno.test("PQR: a bad line is refused with its number and the cause", () => {
     [SECOND.replace("0.2100", "1e999"), /charge is "1e999"/],
     [SECOND.replace("0.2100", "0,2100"), /decimal point/],
     [SECOND.replace("2.2750", "-2.275"), /negative radius/],
-    ["MODEL 2", /second model/],
+    ["ATOM 2 CA MET A1326 -5.5 6.0 -2.0 0.21", /missing/],
+    ["ATOM 2 C X 1 0 0 0 1 2 ATOM 3 C X 1 3 0 0 1 2", /too many names/],
+    [`REMARK end${SECOND}`, /middle of this line/],
   ];
   for (const [line, message] of cases) {
     throws(() => parsePqr(`MODEL 1\n${FIRST}\n${line}\n`, "a.pqr"), { name: "InputError", line: 3, message }, line);
@@ -75,11 +78,42 @@ Deno.test("PQR: a bad line is refused with its number and the cause", () => {
   throws(() => parsePqr(`${FIRST.replace("ATOM", "TOM")}\n${SECOND}`), { line: 1 });
 });
 
+Deno.test("PQR: a field too few or too many shows against the next line", () => {
+  const line = (k, numbers) => `ATOM ${k} C DC5 1 7 ${numbers}\n`;
+  throws(() => parsePqr(line(1, "1.25 2.25 3.25 0.1 1.5") + line(2, "2.25 2.25 3.25 0.1")), {
+    line: 2,
+    message: /missing/,
+  });
+  throws(() => parsePqr(line(1, "1.25 2.25 3.25 0.1") + line(2, "2.25 2.25 3.25 0.1")), {
+    line: 1,
+    message: /missing/,
+  });
+  throws(() => parsePqr("ATOM 1 C X 1 3 0 0 1 2\nATOM 2 C X 1 0 0 0 1 2 6"), { line: 2, message: /too many/ });
+});
+
+Deno.test("PQR: a second frame is refused, but a second molecule is not", () => {
+  throws(() => parsePqr(`${CLEAN}ENDMDL\n${CLEAN}`), { line: 4, message: /second model/ });
+  throws(() => parsePqr(`${CLEAN}END\n${CLEAN.replaceAll("00 ", "99 ")}END`), { line: 4, message: /second model/ });
+  equal(parsePqr(`${CLEAN}END\n${CLEAN.replaceAll(" -6.", "-16.").replaceAll(" -5.", "-15.")}END`).charges.length, 4);
+});
+
 Deno.test("PQR: other kinds of file are named", () => {
-  const pdb = (end) => [1, 2].map((k) => `ATOM      ${k}  N   MET A   1      -6.406   5.469  -3.259${end}\n`).join("");
-  for (const end of ["  1.00 27.50           N", "  1.00  0.00", "  1.00100.25", "", "  1.00 27.50      PROA N"]) {
-    throws(() => parsePqr(pdb(end)), /PDB file.*pdb2pqr/, end);
-  }
+  const row = (k, end) =>
+    `ATOM      ${k}  N   MET A   1    ${(1.5 * k).toFixed(3).padStart(8)}   5.469  -3.259${end}\n`;
+  const ends = [
+    "  1.00 27.50           N",
+    "  1.00  0.00",
+    "  1.00100.25",
+    "",
+    "  1.00 27.50      PROA N",
+    "  0.70 12.00",
+    "  0.00  0.00",
+  ];
+  for (const end of ends) throws(() => parsePqr(row(1, end) + row(2, end) + row(3, end)), /PDB file.*pdb2pqr/, end);
+  throws(() => parsePqr((row(1, ends[0]) + row(2, ends[0])).replace(/ +/g, " ")), /PDB file/);
+  throws(() => parsePqr(row(1, ends[0])), /PDB file/);
+  throws(() => parsePqr(CLEAN + row(3, "  1.00 21.00")), { line: 3, message: /line of a PDB file/ });
+  equal(parsePqr(row(1, "  1.00  1.87") + row(4, "  1.00  1.87")).charges.length, 2);
   throws(() => parsePqr("data_1A63\nloop_\n"), /mmCIF.*pdb2pqr/);
   throws(() => parsePqr(Uint8Array.of(0x1f, 0x8b, 8, 0)), /compressed/);
   for (const empty of ["", "\n\n", "REMARK nothing\nEND\n"]) throws(() => parsePqr(empty), /no atoms/);

@@ -6,6 +6,8 @@ import { measure } from "./measure.ts";
 import { findComponents, MAX_VERTICES, nextEdge, pairEdges, selectTriangles, type SurfaceMesh } from "./mesh.ts";
 import { nestingDepths } from "./nesting.ts";
 
+const MAX_OPPOSED_SHARE = 0.01;
+
 /** Throws an InputError unless the mesh is closed and its triangles agree in orientation. */
 export function checkMesh(mesh: SurfaceMesh): void {
   const { positions, normals, triangles, origin } = mesh ?? {}, file = origin?.file;
@@ -38,6 +40,11 @@ export function checkMesh(mesh: SurfaceMesh): void {
 
 /** Several meshes as one. */
 export function joinMeshes(meshes: readonly SurfaceMesh[]): SurfaceMesh {
+  const starts = meshes.map(({ positions }) => `${positions.length} ${positions.subarray(0, 9)}`);
+  const repeated = starts.findIndex((start, k) => starts.indexOf(start) < k);
+  if (repeated >= 0) {
+    throw new InputError("this mesh is given twice", "Give it once", { file: meshes[repeated].origin?.file });
+  }
   const total = (key: "positions" | "triangles"): number => meshes.reduce((sum, mesh) => sum + mesh[key].length, 0);
   const positions = new Float64Array(total("positions")), normals = new Float64Array(positions.length);
   const triangles = new Uint32Array(total("triangles"));
@@ -62,12 +69,19 @@ export function orientMesh(given: SurfaceMesh): SurfaceMesh {
   }
   const facing = facingNormals(mesh), agreement = new Float64Array(parts.count);
   for (let at = 0; at < normals.length; at++) agreement[parts.ofVertex[Math.floor(at / 3)]] += normals[at] * facing[at];
+  let opposed = 0;
   for (let at = 0; at < normals.length; at += 3) {
     // A mesher that was not asked for normals writes zeros.
     const source = normals[at] === 0 && normals[at + 1] === 0 && normals[at + 2] === 0 ? facing : normals;
     const sign = source === normals && agreement[parts.ofVertex[at / 3]] < 0 ? -1 : 1;
     const factor = sign / (Math.hypot(source[at], source[at + 1], source[at + 2]) || 1);
     for (let axis = 0; axis < 3; axis++) normals[at + axis] = factor * source[at + axis];
+    if (normals[at] * facing[at] + normals[at + 1] * facing[at + 1] + normals[at + 2] * facing[at + 2] < 0) opposed++;
+  }
+  // A few slivers can face the wrong way.
+  if (opposed > MAX_OPPOSED_SHARE * normals.length / 3) {
+    const cause = `${opposed} normals of the mesh point against their triangles`;
+    throw new InputError(cause, "Give each vertex as x y z nx ny nz, or its normal as 0 0 0");
   }
   return mesh;
 }

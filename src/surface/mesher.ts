@@ -65,7 +65,7 @@ export class Mesher {
     const { surface } = this, molecule = this.#molecule, vertices = this.estimateVertices(scale);
     const location = { file: molecule.origin?.file };
     if (vertices > MAX_VERTICES) {
-      const fitting = (0.95 * Math.sqrt(MAX_VERTICES / this.#area)).toPrecision(2);
+      const fitting = Number((0.95 * Math.sqrt(MAX_VERTICES / this.#area)).toPrecision(2));
       const cause = `scale ${scale} would give about ${vertices} vertices, and the limit is ${MAX_VERTICES}`;
       throw new InputError(cause, `Use a scale of at most ${fitting}`, location);
     }
