@@ -1,26 +1,40 @@
-// ./dev bench [--runs N] [--tabi PATH]
+// ./dev bench [--only PART] [--tabi PATH] [--peer NAME=PATH:SETTING,...] [--plot FILE.svg] [--runs N]
 
 import { cpus } from "node:os";
+import { resolve } from "node:path";
 import { Arguments } from "../src/cli/command.ts";
+import { checkChoice } from "../src/core/validate.ts";
 import { benchPoissonBoltzmann } from "./pb.ts";
+import { benchSum, benchSumScaling, type Peer } from "./sum.ts";
 
 const args = new Arguments("bench", {
   operands: [],
   flags: {
+    only: { value: "PART", help: "one part (all)" },
     runs: { value: "N", help: "runs of each command, of which the median counts (3)" },
     tabi: { value: "PATH", help: "TABI-PB's executable, with NanoShaper beside it or on PATH" },
+    peer: { value: "NAME=PATH:SETTING,...", help: "another summation program", repeatable: true },
+    plot: { value: "FILE.svg", help: "draw the summation times" },
   },
 }, Deno.args);
-const pathOf = (flag: string): string | undefined =>
-  args.has(flag)
-    ? Deno.realPathSync(args.text(flag)!.replace(/^(?!\/)/, `${Deno.env.get("INIT_CWD") ?? "."}/`))
-    : undefined;
+const pathOf = (path?: string): string | undefined => path && resolve(Deno.env.get("INIT_CWD") ?? ".", path);
+const peers = args.all("peer").map((text): Peer => {
+  const [, name, path, settings] = text.match(/^([^=]+)=(.+):([^:]+)$/) ?? [];
+  if (name === undefined) throw new Error("Write --peer NAME=PATH:SETTING,...");
+  return { name, path: pathOf(path)!, settings: settings.split(",") };
+});
+const folder = Deno.makeTempDirSync(), runs = args.number("runs") ?? 3;
+const PARTS: Record<string, () => void> = {
+  "pb": () => benchPoissonBoltzmann(folder, runs, pathOf(args.text("tabi"))),
+  "sum": () => benchSum(folder, runs, peers, pathOf(args.text("plot"))),
+  "sum-scaling": () => benchSumScaling(folder, runs),
+};
 
-const processor = cpus()[0].model;
-console.log(`${processor}, ${navigator.hardwareConcurrency} cores`);
-const folder = Deno.makeTempDirSync();
+console.log(`${cpus()[0].model}, ${navigator.hardwareConcurrency} cores`);
 try {
-  benchPoissonBoltzmann(folder, args.number("runs") ?? 3, pathOf("tabi"));
+  for (const name of args.has("only") ? args.all("only") : Object.keys(PARTS)) {
+    PARTS[checkChoice("the part", name, Object.keys(PARTS))]();
+  }
 } finally {
   Deno.removeSync(folder, { recursive: true });
 }

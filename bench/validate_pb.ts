@@ -18,19 +18,23 @@ const MOLECULES = [
 ];
 const TOLERANCES = [0.02, 0.005];
 
-printHeader(
-  "Molecule",
-  "Atoms",
-  "Fine mesh, kcal/mol",
-  ...TOLERANCES.map((tolerance) => `Error for ${percent(tolerance)}`),
-);
-for (const name of MOLECULES) {
-  const molecule = parsePqr(Deno.readFileSync(`/usr/share/apbs/examples/${name}.pqr`), name);
-  const fine = await solvationEnergy(molecule, { scale: molecule.radii.length < 100 ? 16 : 6 }), errors = [];
-  for (const tolerance of TOLERANCES) {
-    const error = (await solvationEnergy(molecule, { tolerance })).solvationEnergy / fine.solvationEnergy - 1;
-    if (!(Math.abs(error) <= tolerance)) Deno.exitCode = 1;
-    errors.push(percent(error));
+export async function validatePoissonBoltzmann(): Promise<boolean> {
+  let passed = true;
+  printHeader(
+    "Molecule",
+    "Atoms",
+    "Fine mesh, kcal/mol",
+    ...TOLERANCES.map((tolerance) => `Error for ${percent(tolerance)}`),
+  );
+  for (const name of MOLECULES) {
+    const molecule = parsePqr(Deno.readFileSync(`/usr/share/apbs/examples/${name}.pqr`), name);
+    const fine = await solvationEnergy(molecule, { scale: molecule.radii.length < 100 ? 16 : 6 }), errors = [];
+    for (const tolerance of TOLERANCES) {
+      const error = (await solvationEnergy(molecule, { tolerance })).solvationEnergy / fine.solvationEnergy - 1;
+      if (!(Math.abs(error) <= tolerance)) passed = false;
+      errors.push(percent(error));
+    }
+    printRow(name, fine.atoms, fine.solvationEnergy.toFixed(2), ...errors);
   }
-  printRow(name, fine.atoms, fine.solvationEnergy.toFixed(2), ...errors);
+  return passed;
 }

@@ -13,7 +13,7 @@ import { dataTest, readPqr } from "./support/data.ts";
 import { moleculeOf, shellRows } from "./support/molecules.ts";
 import { randomValues } from "./support/random.ts";
 
-const DIRECT = { degree: 1, theta: 0, precision: "real64" };
+const DIRECT = { method: "dual", degree: 1, theta: 0, precision: "real64" };
 const SETTINGS = { quadrature: "plain", summation: DIRECT, leafSize: 32, residual: 1e-7, maxIterations: 100 };
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
@@ -47,8 +47,8 @@ Deno.test("interface kernel: equals finite differences of the two Green's functi
         (g4(h, h) - g4(h, -h) - g4(-h, h) + g4(-h, -h)) / (4 * h * h),
       ];
       using device = new Device({ instructionSet });
-      using target = new Tree(Float64Array.from(d), 1);
-      using source = new Tree(new Float64Array(3), 1);
+      using target = Tree.of(device, Float64Array.from(d), 1);
+      using source = Tree.of(device, new Float64Array(3), 1);
       using kernel = new InterfaceKernel(device, ratio, kappa);
       for (const precision of ["real32", "real64"]) {
         using plan = new Plan(device, target, source, { ...DIRECT, precision });
@@ -93,7 +93,7 @@ Deno.test("boundary operator: both halves approach a plain direct sum as the deg
     return y;
   });
   using device = new Device();
-  const tree = (degree) => ({ degree, theta: 0.8, precision: "real32" });
+  const tree = (degree) => ({ method: "dual", degree, theta: 0.8, precision: "real32" });
   for (const [summation, limit] of [[DIRECT, 1e-12], [tree(2), 2e-3], [tree(3), 2e-4], [tree(4), 2e-5]]) {
     using system = new NodePatchSystem(mesh, medium, { ...SETTINGS, summation }, device);
     using vector = Block.from(device, x);
@@ -109,9 +109,9 @@ Deno.test("boundary operator: both halves approach a plain direct sum as the deg
 Deno.test("preconditioner: with one leaf it is the inverse", async () => {
   const molecule = moleculeOf([[0, 0, 0, 1, 2], [2, 0, 0, -0.4, 1.5]]),
     { mesh } = await molecularSurface(molecule, { scale: 1.5 });
-  using charges = new Charges(molecule);
   for (const instructionSet of instructionSets()) {
     using device = new Device({ instructionSet });
+    using charges = new Charges(molecule, device);
     const settings = { ...SETTINGS, quadrature: "corrected", leafSize: 512, residual: 1e-5 };
     equal((await solveOnMesh(mesh, charges, checkMedium({}), settings, device, new Job())).iterations, 1);
   }
@@ -119,8 +119,8 @@ Deno.test("preconditioner: with one leaf it is the inverse", async () => {
 
 dataTest("boundary operator: the tuned sums move a protein's energy by less than 0.02%", async () => {
   const molecule = readPqr("1aie"), { mesh } = await molecularSurface(molecule, { scale: 1.4 });
-  using charges = new Charges(molecule);
   using device = new Device();
+  using charges = new Charges(molecule, device);
   const energy = async (more) =>
     (await solveOnMesh(
       mesh,
@@ -130,6 +130,10 @@ dataTest("boundary operator: the tuned sums move a protein's energy by less than
       device,
       new Job(),
     )).energy;
-  const tuned = { summation: { degree: 2, theta: 0.8, precision: "real32" }, leafSize: 64, residual: 5e-4 };
+  const tuned = {
+    summation: { method: "dual", degree: 2, theta: 0.8, precision: "real32" },
+    leafSize: 64,
+    residual: 5e-4,
+  };
   close(await energy(tuned), await energy({}), 2e-4);
 });

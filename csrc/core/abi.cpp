@@ -12,11 +12,11 @@ pf_status Fail(pf_status status, const char* message) {
   return status;
 }
 
-}  // namespace
-
-pf_status CurrentFailure() noexcept {
+pf_status Classify() noexcept {
   try {
     throw;
+  } catch (Cancelled) {
+    return Fail(PF_CANCELLED, "cancelled");
   } catch (const std::invalid_argument& error) {
     return Fail(PF_BAD_ARGUMENT, error.what());
   } catch (const std::bad_alloc&) {
@@ -26,6 +26,14 @@ pf_status CurrentFailure() noexcept {
   } catch (...) {
     return Fail(PF_FAILED, "unknown failure");
   }
+}
+
+}  // namespace
+
+pf_status CurrentFailure(pf_monitor* monitor) noexcept {
+  const pf_status status = Classify();
+  if (monitor) std::snprintf(monitor->error, sizeof monitor->error, "%s", last_error);
+  return status;
 }
 
 }  // namespace pafnuty

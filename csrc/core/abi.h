@@ -37,16 +37,18 @@ inline void Return(std::shared_ptr<Object> object, pf_handle* handle) {
   *handle = new pf_object{std::move(object)};
 }
 
-// Records the exception in flight for pf_last_error, and gives its status.
-pf_status CurrentFailure() noexcept;
+struct Cancelled {};
+
+// Records the exception in flight for pf_last_error and the monitor, and gives its status.
+pf_status CurrentFailure(pf_monitor* monitor) noexcept;
 
 template <class Body>
-pf_status Guarded(Body&& body) noexcept {
+pf_status Guarded(Body&& body, pf_monitor* monitor = nullptr) noexcept {
   try {
     body();
     return PF_OK;
   } catch (...) {
-    return CurrentFailure();
+    return CurrentFailure(monitor);
   }
 }
 

@@ -8,6 +8,8 @@
 #define HWY_COMPILE_ONLY_STATIC
 #endif
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 #include <numbers>
 

@@ -20,10 +20,20 @@ extern "C" {
 
 typedef struct pf_object* pf_handle;
 
-typedef enum { PF_OK = 0, PF_BAD_ARGUMENT = 1, PF_OUT_OF_MEMORY = 2, PF_FAILED = 3 } pf_status;
+typedef enum { PF_OK = 0, PF_BAD_ARGUMENT = 1, PF_OUT_OF_MEMORY = 2, PF_FAILED = 3, PF_CANCELLED = 4 } pf_status;
 
 /* Complex numbers are stored as real part, imaginary part. */
 typedef enum { PF_REAL32 = 0, PF_REAL64 = 1, PF_COMPLEX64 = 2, PF_COMPLEX128 = 3 } pf_scalar;
+
+/* Lets another thread follow a long call and stop it. Calls that take one also accept NULL. */
+typedef struct {
+  /* Set it, and the call soon returns PF_CANCELLED. */
+  int32_t cancel;
+  /* From 0 to 1. */
+  float progress;
+  /* What pf_last_error() would say on the call's own thread. */
+  char error[256];
+} pf_monitor;
 
 PF_API int32_t pf_abi_version(void);
 /* The message of this thread's last failed call. */
@@ -49,22 +59,67 @@ PF_API pf_status pf_block_dots(const pf_handle* blocks, int32_t count, pf_handle
 PF_API pf_status pf_block_combine(const pf_handle* blocks, int32_t count, pf_handle y, const double* factors,
                                   int32_t length);
 
-/* Summation */
+/* Summation: trees */
 
-/* `points` holds x, y, z of each. `cores` is NULL, or a length for each point: kernels that use them take
- * r^2 to be at least core_i core_j. */
-PF_API pf_status pf_tree_create(const double* points, const double* cores, int32_t count, int32_t leaf_size,
-                                pf_handle* tree);
-/* Dual tree traversal with barycentric Lagrange interpolation. theta = 0 sums directly. `scalar` is the precision
- * of the arithmetic: PF_REAL32 or PF_REAL64. */
-PF_API pf_status pf_plan_create(pf_handle device, pf_handle targets, pf_handle sources, int32_t degree, double theta,
-                                int32_t scalar, pf_handle* plan);
-/* Kernel evaluations in one application: particle-particle, particle-cluster, cluster-particle, cluster-cluster. */
-PF_API pf_status pf_plan_counts(pf_handle plan, double counts[4]);
-/* Both blocks are PF_REAL64, with one row for each point in the caller's order and the kernel's widths. */
-PF_API pf_status pf_plan_apply(pf_handle plan, pf_handle kernel, pf_handle strengths, pf_handle fields);
-/* 1/r, from a charge to the potential and, if asked, its gradient. Pairs at distance zero are left out. */
-PF_API pf_status pf_kernel_coulomb(pf_handle device, int32_t gradient, pf_handle* kernel);
+/* `points` holds x, y, z of each. `cores` is NULL, or a length for each point: kernels that use them take r^2 to be at
+ * least core_i core_j. With `cube` NULL, tight boxes are halved. Otherwise it holds the centre and half width of a cube
+ * around the points, which is cut into eighths; these are exact if all four numbers are small multiples of one power
+ * of two. */
+PF_API pf_status pf_tree_create(pf_handle device, const double* points, const double* cores, int32_t count,
+                                int32_t leaf_size, const double* cube, pf_monitor* monitor, pf_handle* tree);
+/* A tree over the points of a grid, or of its six faces, which are never stored. `axes` holds the rising coordinates
+ * along x, then y, then z. Points are numbered with z fastest. It serves as targets only. */
+PF_API pf_status pf_tree_create_grid(pf_handle device, const double* axes, const int32_t counts[3], int32_t faces_only,
+                                     int32_t leaf_size, const double* cube, pf_monitor* monitor, pf_handle* tree);
+/* The number of leaves, and of ordered pairs of points that share one. */
+PF_API pf_status pf_tree_census(pf_handle tree, double census[2]);
+
+/* Summation: kernels */
+
+typedef enum {
+  PF_COULOMB = 0,  /* 1/sqrt(r^2 + p^2) */
+  PF_YUKAWA = 1,   /* exp(-p r)/r */
+  PF_SINE = 2,     /* sin(p r)/r */
+  PF_GAUSSIAN = 3, /* exp(-p r^2) */
+} pf_radial;
+
+/* A source is a charge, followed by a dipole if `dipoles`. A target gets the potential, followed by its gradient if
+ * `gradient`. Pairs at distance zero are left out. */
+PF_API pf_status pf_kernel_radial(pf_handle device, int32_t radial, double p, int32_t dipoles, int32_t gradient,
+                                  pf_handle* kernel);
+/* The same for a function of r^2 in polynomial pieces, NaN outside them. Each octave from 2^first_octave up has 2^split
+ * pieces of equal length. coefficients[piece][k] multiplies t^k, with t from -1 to 1 along the piece. */
+PF_API pf_status pf_kernel_tabulated(pf_handle device, const double* coefficients, int32_t pieces, int32_t degree,
+                                     int32_t first_octave, int32_t split, int32_t dipoles, int32_t gradient,
+                                     pf_handle* kernel);
+
+/* Summation: plans */
+
+typedef enum {
+  PF_DIRECT = 0,
+  /* Radial kernels, on two trees with the same cube. It takes `accuracy`; the methods below take `degree` and `theta`.
+   */
+  PF_MULTIPOLE = 1,
+  /* Barycentric Lagrange interpolation of any kernel. */
+  PF_DUAL_TREE = 2,
+  PF_PARTICLE_CLUSTER = 3,
+  PF_CLUSTER_PARTICLE = 4,
+  /* From charges to potentials: of a radial kernel, and for Taylor's series of Coulomb's or Yukawa's. */
+  PF_HERMITE = 5,
+  PF_TAYLOR_PARTICLE_CLUSTER = 6,
+  PF_TAYLOR_CLUSTER_PARTICLE = 7,
+} pf_method;
+
+/* `scalar` is the precision of the pair interactions: PF_REAL32, which suits methods 1 to 4, or PF_REAL64. */
+PF_API pf_status pf_plan_create(pf_handle device, pf_handle targets, pf_handle sources, int32_t method, int32_t scalar,
+                                int32_t degree, double theta, double accuracy, pf_handle* plan);
+/* Both blocks are PF_REAL64 with a row for each point, in the caller's order. A row holds the kernel's strengths, or
+ * fields, of each of any number of vectors in turn. */
+PF_API pf_status pf_plan_apply(pf_handle plan, pf_handle kernel, pf_handle strengths, pf_handle fields,
+                               pf_monitor* monitor);
+/* Of the last application: the pairs of particle-particle, particle-cluster, cluster-particle and cluster-cluster
+ * interactions, and the degree. */
+PF_API pf_status pf_plan_report(pf_handle plan, double report[5]);
 
 /* Poisson-Boltzmann: see solvation/interface_math-inl.h for the equations */
 

@@ -15,9 +15,10 @@ class BoundaryOperator : public Object {
       : plan_(std::move(plan)),
         kernel_(std::move(kernel)),
         node_block_(std::move(nodes)),
-        count_(plan_->targets->members.size()) {
+        count_(plan_->targets->Size()) {
     Require(plan_->targets == plan_->sources, "the plan's targets must be its sources");
     nodes_ = reinterpret_cast<const BoundaryNode*>(node_block_->Doubles(count_, sizeof(BoundaryNode) / sizeof(double)));
+    strengths_.resize(4 * count_);
     sums_.resize(4 * count_);
   }
 
@@ -28,10 +29,10 @@ class BoundaryOperator : public Object {
 #pragma omp parallel for num_threads(threads)
     for (std::size_t i = 0; i < count_; ++i) {
       const BoundaryNode& node = nodes_[i];
-      sums_[4 * i] = node.weight[1] * x[2 * i + 1];
-      for (int axis = 0; axis < 3; ++axis) sums_[4 * i + 1 + axis] = node.weight[0] * x[2 * i] * node.normal[axis];
+      strengths_[4 * i] = node.weight[1] * x[2 * i + 1];
+      for (int axis = 0; axis < 3; ++axis) strengths_[4 * i + 1 + axis] = node.weight[0] * x[2 * i] * node.normal[axis];
     }
-    plan_->Apply(*kernel_, sums_.data(), sums_.data());
+    plan_->Apply(kernel_, 1, strengths_.data(), sums_.data(), Workers(*plan_->device));
 #pragma omp parallel for num_threads(threads)
     for (std::size_t i = 0; i < count_; ++i) {
       const BoundaryNode& node = nodes_[i];
@@ -53,8 +54,7 @@ class BoundaryOperator : public Object {
   std::shared_ptr<Block> node_block_;
   std::size_t count_;
   const BoundaryNode* nodes_;
-  // The strengths going into the plan, and then the fields coming out.
-  Buffer<double> sums_;
+  Scratch<double> strengths_, sums_;
   std::optional<LeafBlocks> blocks_;
 };
 

@@ -17,7 +17,9 @@ namespace {
 #include "summation/interact-inl.h"
 
 void CompileInterface(Kernel& kernel, bool salt) {
-  salt ? Compile<SaltedInterfaceMath>(kernel) : Compile<SaltFreeInterfaceMath>(kernel);
+  kernel.inputs = kernel.outputs = 4;
+  kernel.loops.narrow = salt ? LoopsOf<InterfaceMath<Lanes<float>, true>, InterfaceMath<Lanes<double>, true>>()
+                             : LoopsOf<InterfaceMath<Lanes<float>, false>, InterfaceMath<Lanes<double>, false>>();
 }
 
 }  // namespace
@@ -32,7 +34,7 @@ pf_status pf_kernel_interface(pf_handle device, double ratio, double kappa, pf_h
     Require(kappa >= 0 && std::isfinite(kappa), "kappa must be finite and not negative");
     const auto on = From<Device>(device);
     auto created = std::make_shared<InterfaceKernel>();
-    created->parameters = {ratio, kappa};
+    created->parameters = {.first = ratio, .second = kappa};
     PF_DISPATCH(*on, CompileInterface)(*created, kappa > 0);
     Return(created, kernel);
   });

@@ -21,16 +21,16 @@ struct InterfaceMath {
   typename L::Real ratio, ratio_less_one, inverse_ratio, inverse_ratio_less_one, kappa, kappa_squared;
 
   PF_INLINE explicit InterfaceMath(const KernelParameters& p)
-      : ratio(p[0]),
-        ratio_less_one(p[0] - 1),
-        inverse_ratio(1 / p[0]),
-        inverse_ratio_less_one(1 / p[0] - 1),
-        kappa(p[1]),
-        kappa_squared(p[1] * p[1]) {}
+      : ratio(p.first),
+        ratio_less_one(p.first - 1),
+        inverse_ratio(1 / p.first),
+        inverse_ratio_less_one(1 / p.first - 1),
+        kappa(p.second),
+        kappa_squared(p.second * p.second) {}
 
   PF_INLINE void Add(const V d[3], V squared, const V source[], V fields[]) const {
     const V q = source[0], *m = source + 1;
-    const V inverse = L::InverseRoot(squared), inverse2 = inverse * inverse, inverse3 = inverse2 * inverse;
+    const V inverse = L::InverseRootOrZero(squared), inverse2 = inverse * inverse, inverse3 = inverse2 * inverse;
     const V md = L::Fma(m[0], d[0], L::Fma(m[1], d[1], m[2] * d[2])) * inverse3;
     if constexpr (kSalt) {
       const V x = L::Min(L::Splat(kappa) * squared * inverse, L::Splat(kMaxExponent));
@@ -48,8 +48,3 @@ struct InterfaceMath {
     }
   }
 };
-
-template <class L>
-using SaltedInterfaceMath = InterfaceMath<L, true>;
-template <class L>
-using SaltFreeInterfaceMath = InterfaceMath<L, false>;

@@ -23,7 +23,7 @@ using Leaf = LeafBlocks::Leaf;
 constexpr int kMaxPoints = LeafBlocks::kMaxPoints;
 
 void Assemble(const Leaf& leaf, const KernelParameters& parameters, const BoundaryNode* nodes, float* matrix) {
-  using Math = SaltedInterfaceMath<L>;
+  using Math = InterfaceMath<L, true>;
   const Math math(parameters);
   const int m = leaf.size;
   alignas(kAlignment) float position[3][kMaxPoints] = {}, normal[3][kMaxPoints] = {}, core[kMaxPoints] = {};
@@ -44,7 +44,7 @@ void Assemble(const Leaf& leaf, const KernelParameters& parameters, const Bounda
     for (int i = 0; i < m; i += L::kCount) {
       V d[3], fields[4] = {L::Splat(0), L::Splat(0), L::Splat(0), L::Splat(0)}, flux = L::Splat(0);
       for (int axis = 0; axis < 3; ++axis) d[axis] = L::Load(position[axis] + i) - L::Splat(position[axis][j]);
-      AddSource<Math, L>(math, d, L::Load(core + i) * L::Splat(core[j]), source, fields);
+      math.Add(d, L::Max(Squared<L>(d), L::Load(core + i) * L::Splat(core[j])), source, fields);
       for (int axis = 0; axis < 3; ++axis) flux = L::Fma(L::Load(normal[axis] + i), fields[1 + axis], flux);
       L::Store(fields[0], rows[0] + i);
       L::Store(flux, rows[1] + i);
@@ -125,9 +125,9 @@ LeafBlocks::LeafBlocks(std::shared_ptr<const Device> device, std::shared_ptr<con
   std::size_t entries = 0;
   for (const Cluster& cluster : tree_->clusters) {
     if (!cluster.IsLeaf()) continue;
-    Require(cluster.Size() <= kMaxPoints, "a leaf has more than 512 points");
-    leaves_.push_back({&tree_->members[cluster.begin], cluster.Size(), entries});
-    entries += 2 * cluster.Size() * leaves_.back().Stride();
+    Require(cluster.count <= kMaxPoints, "a leaf has more than 512 points");
+    leaves_.push_back({&tree_->members[cluster.begin], cluster.count, entries});
+    entries += 2 * cluster.count * leaves_.back().Stride();
   }
   inverses_.resize(entries);
   const auto factor = PF_DISPATCH(*device_, FactorLeaf);

@@ -4,15 +4,61 @@
 
 namespace pafnuty {
 
-// All that a sum over fixed points needs besides the kernel and the strengths.
-struct Plan : Object {
-  std::shared_ptr<const Device> device;
-  std::shared_ptr<const Tree> targets;
-  std::shared_ptr<const Tree> sources;
-  InteractionLists lists;
+// The vectors that one pass over a plan serves, among all those of a call.
+struct Pass {
+  std::shared_ptr<const Kernel> kernel;
+  // The loops are for `width` vectors, 1 or kWide, of which `vectors` are used.
+  int width, vectors;
+  // The first of those in each point's row, and the rows' lengths.
+  const double* strengths;
+  double* fields;
+  std::size_t strength_stride, field_stride;
+  Workers workers;
 
-  // Both arrays have a row for each point, in the caller's order. They may be the same array.
-  virtual void Apply(const Kernel& kernel, const double* strengths, double* fields) = 0;
+  int Inputs() const { return width * kernel->inputs; }
+  int Outputs() const { return width * kernel->outputs; }
+
+  template <class Real>
+  void ReadStrengths(std::size_t index, Real* row) const {
+    const int used = vectors * kernel->inputs;
+    for (int c = 0; c < Inputs(); ++c) row[c] = c < used ? strengths[index * strength_stride + c] : 0;
+  }
+
+  template <class Real>
+  void WriteFields(const Tile<Real>& tile) const {
+    const int used = vectors * kernel->outputs;
+    for (int i = 0; i < tile.count; ++i) {
+      for (int c = 0; c < used; ++c) fields[tile.index[i] * field_stride + c] = tile.values[c][i];
+    }
+  }
 };
+
+// All that a sum over fixed points needs besides the kernel and the strengths.
+class Plan : public Object {
+ public:
+  // Both arrays have a row for each point, in the caller's order.
+  void Apply(std::shared_ptr<const Kernel> kernel, int vectors, const double* strengths, double* fields,
+             const Workers& workers);
+
+  std::shared_ptr<const Device> device;
+  std::shared_ptr<const Tree> targets, sources;
+  // See pf_plan_report.
+  std::array<double, 4> pairs{};
+  int degree = 0;
+
+ private:
+  virtual bool HasWidePasses() const { return true; }
+  virtual void Run(const Pass& pass) = 0;
+};
+
+struct PlanSettings {
+  pf_method method;
+  int degree;
+  double theta, accuracy;
+};
+
+std::shared_ptr<Plan> MakeDirectPlan();
+template <class Real>
+std::shared_ptr<Plan> MakeTreePlan(const PlanSettings& settings);
 
 }  // namespace pafnuty

@@ -99,12 +99,19 @@ export class Arguments {
   }
 
   number(flag: string): number | undefined {
-    const text = this.text(flag);
-    if (text === undefined) return undefined;
-    if (!isDecimal(text)) {
-      throw new InputError(`--${flag} is ${quote(text)}`, "Give a plain number, such as 2 or 0.005");
+    return this.numbers(flag, 1)?.[0];
+  }
+
+  /** A list separated by commas. */
+  numbers(flag: string, count: number): number[] | undefined {
+    const text = this.text(flag), fields = text?.split(",").map((field) => field.trim());
+    if (fields && (fields.length !== count || !fields.every(isDecimal))) {
+      const remedy = count === 1
+        ? "Give a plain number, such as 2 or 0.005"
+        : `Give ${count} numbers, separated by commas`;
+      throw new InputError(`--${flag} is ${quote(text!)}`, remedy);
     }
-    return Number(text.replace(/d/i, "e"));
+    return fields?.map((field) => Number(field.replace(/d/i, "e")));
   }
 
   device(): DeviceOptions {

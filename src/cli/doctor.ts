@@ -4,15 +4,14 @@ import { Device, type DeviceOptions, instructionSets } from "../native/device.ts
 import { libraryPath } from "../native/library.ts";
 import { checkMedium } from "../solvation/medium.ts";
 import { solvationEnergy } from "../solvation/solvation_energy.ts";
-import { CoulombKernel } from "../summation/kernel.ts";
-import { Plan, type PlanSettings } from "../summation/plan.ts";
-import { Tree } from "../summation/tree.ts";
+import type { SumOptions } from "../summation/sum_options.ts";
+import { planSum } from "../summation/sum_plan.ts";
 import { type Arguments, type Command, type Outcome, table } from "./command.ts";
 
 /** Each measures a relative error against an answer that is known without the native library. */
-const SELF_TESTS: { name: string; limit: number; error(device: DeviceOptions): number | Promise<number> }[] = [
-  { name: "direct sum, FP64", limit: 1e-13, error: (on) => sumError(on, { degree: 0, theta: 0, precision: "real64" }) },
-  { name: "tree sum, FP32", limit: 1e-3, error: (on) => sumError(on, { degree: 3, theta: 0.7, precision: "real32" }) },
+const SELF_TESTS: { name: string; limit: number; error(device: DeviceOptions): Promise<number> }[] = [
+  { name: "direct sum", limit: 1e-13, error: (device) => sumError({ device, method: "direct" }) },
+  { name: "multipole sum", limit: 1e-4, error: (device) => sumError({ device, method: "multipole", tolerance: 1e-4 }) },
   { name: "ion in salt water", limit: 1e-3, error: ionError },
 ];
 
@@ -59,15 +58,12 @@ export const doctor: Command = {
 };
 
 /** Alternating charges along a helix, against a plain loop. */
-function sumError(options: DeviceOptions, settings: PlanSettings): number {
+async function sumError(options: SumOptions): Promise<number> {
   const charges = new Float64Array(2000).map((_, k) => k % 3 - 0.8);
   const points = new Float64Array(3 * charges.length)
     .map((_, at) => [Math.cos(at), Math.sin(at - 1), at / 200][at % 3]);
-  using device = new Device(options);
-  using tree = new Tree(points, 32);
-  using plan = new Plan(device, tree, tree, settings);
-  using kernel = new CoulombKernel(device, { gradient: false });
-  const potentials = plan.sum(kernel, charges);
+  using plan = await planSum(points, options);
+  const { potentials } = await plan.apply({ charges });
   let error = 0, norm = 0;
   for (let i = 0; i < points.length; i += 3 * 7) {
     let exact = 0;

@@ -21,6 +21,18 @@ export function readInput(file: string, limit = MAX_TEXT_BYTES): Uint8Array {
   }
 }
 
+/** The first bytes of a plain file. Any other gives none, and `readInput` then says what is wrong with it. */
+export function readStart(file: string, length: number): Uint8Array {
+  try {
+    if (!Deno.statSync(file).isFile) return new Uint8Array();
+    using stream = Deno.openSync(file);
+    const bytes = new Uint8Array(length);
+    return bytes.subarray(0, stream.readSync(bytes) ?? 0);
+  } catch {
+    return new Uint8Array();
+  }
+}
+
 /** The bytes of a pipe or a device, or nothing if there are more than `limit`. */
 function readStream(path: string, limit: number): Uint8Array | undefined {
   using stream = Deno.openSync(path);

@@ -8,9 +8,10 @@ import { Arguments, type Command, helpFor, type Outcome, table } from "./command
 import { doctor } from "./doctor.ts";
 import { pb } from "./pb.ts";
 import { ProgressDisplay } from "./progress.ts";
+import { sum } from "./sum.ts";
 import { surface } from "./surface.ts";
 
-const COMMANDS: Record<string, Command> = { pb, surface, doctor };
+const COMMANDS: Record<string, Command> = { pb, surface, sum, doctor };
 
 function overview(): string {
   const rows = Object.entries(COMMANDS)

@@ -26,6 +26,7 @@ export class Job {
   readonly #start = performance.now();
   readonly #seconds: Record<string, number> = {};
   #phase = "";
+  #detail = "";
   #lastYield = this.#start;
 
   constructor(options: JobOptions = {}) {
@@ -44,13 +45,18 @@ export class Job {
   }
 
   /** Tells the caller how far the phase is, lets timers and handlers run, and throws if aborted. */
-  async report(fraction: number, detail: string): Promise<void> {
+  async report(fraction: number, detail: string = this.#detail): Promise<void> {
+    this.#detail = detail;
     this.#options.onProgress?.({ phase: this.#phase, fraction: Math.min(Math.max(fraction, 0), 1), detail });
     if (performance.now() - this.#lastYield > YIELD_INTERVAL_MS) {
       await new Promise((resolve) => setTimeout(resolve, 0));
       this.#lastYield = performance.now();
     }
     this.#options.signal?.throwIfAborted();
+  }
+
+  get signal(): AbortSignal | undefined {
+    return this.#options.signal;
   }
 
   /** Wall time of each phase so far, and `total`. */

@@ -48,7 +48,7 @@ export function isDecimal(field: string): boolean {
 
 /** The value of a field that must be a finite decimal number. Fortran's D exponent is understood. */
 export function parseDecimal(field: string, name: string, location: InputLocation): number {
-  const value = isDecimal(field) ? Number(field.replace(/d/i, "e")) : NaN;
+  const value = isDecimal(field) ? Number(field) || Number(field.replace(/d/i, "e")) : NaN;
   if (Number.isFinite(value)) return value;
   const remedy = /^[+-]?\d+,\d+$/.test(field) ? "Write it with a decimal point" : "Correct it";
   throw new InputError(`the ${name} is ${quote(field)}, which is not a finite number`, remedy, location);

@@ -4,6 +4,9 @@ import { NativeError } from "../core/errors.ts";
 
 const ABI_VERSION = 1;
 
+const TREE_PARAMETERS = ["pointer", "buffer", "buffer", "i32", "i32", "buffer", "buffer", "buffer"] as const;
+const APPLY_PARAMETERS = ["pointer", "pointer", "pointer", "pointer", "buffer"] as const;
+
 const SYMBOLS = {
   pf_abi_version: { parameters: [], result: "i32" },
   pf_last_error: { parameters: [], result: "pointer" },
@@ -16,11 +19,26 @@ const SYMBOLS = {
   pf_block_read: { parameters: ["pointer", "buffer", "u64"], result: "i32" },
   pf_block_dots: { parameters: ["buffer", "i32", "pointer", "buffer", "i32"], result: "i32" },
   pf_block_combine: { parameters: ["buffer", "i32", "pointer", "buffer", "i32"], result: "i32" },
-  pf_tree_create: { parameters: ["buffer", "buffer", "i32", "i32", "buffer"], result: "i32" },
-  pf_plan_create: { parameters: ["pointer", "pointer", "pointer", "i32", "f64", "i32", "buffer"], result: "i32" },
-  pf_plan_counts: { parameters: ["pointer", "buffer"], result: "i32" },
-  pf_plan_apply: { parameters: ["pointer", "pointer", "pointer", "pointer"], result: "i32" },
-  pf_kernel_coulomb: { parameters: ["pointer", "i32", "buffer"], result: "i32" },
+  pf_tree_create: { parameters: TREE_PARAMETERS, result: "i32" },
+  pf_tree_create_async: { name: "pf_tree_create", parameters: TREE_PARAMETERS, result: "i32", nonblocking: true },
+  pf_tree_create_grid: {
+    parameters: ["pointer", "buffer", "buffer", "i32", "i32", "buffer", "buffer", "buffer"],
+    result: "i32",
+    nonblocking: true,
+  },
+  pf_tree_census: { parameters: ["pointer", "buffer"], result: "i32" },
+  pf_kernel_radial: { parameters: ["pointer", "i32", "f64", "i32", "i32", "buffer"], result: "i32" },
+  pf_kernel_tabulated: {
+    parameters: ["pointer", "buffer", "i32", "i32", "i32", "i32", "i32", "i32", "buffer"],
+    result: "i32",
+  },
+  pf_plan_create: {
+    parameters: ["pointer", "pointer", "pointer", "i32", "i32", "i32", "f64", "f64", "buffer"],
+    result: "i32",
+  },
+  pf_plan_apply: { parameters: APPLY_PARAMETERS, result: "i32" },
+  pf_plan_apply_async: { name: "pf_plan_apply", parameters: APPLY_PARAMETERS, result: "i32", nonblocking: true },
+  pf_plan_report: { parameters: ["pointer", "buffer"], result: "i32" },
   pf_kernel_interface: { parameters: ["pointer", "f64", "f64", "buffer"], result: "i32" },
   pf_boundary_create: { parameters: ["pointer", "pointer", "pointer", "buffer"], result: "i32" },
   pf_boundary_apply: { parameters: ["pointer", "pointer", "pointer"], result: "i32" },

@@ -2,13 +2,14 @@ import { locateAtom, type Molecule } from "../atoms/molecule.ts";
 import { COULOMB_KCAL } from "../atoms/units.ts";
 import { InputError } from "../core/errors.ts";
 import type { Device } from "../native/device.ts";
-import { CoulombKernel } from "../summation/kernel.ts";
-import { Plan } from "../summation/plan.ts";
+import { COULOMB, RadialKernel } from "../summation/kernel.ts";
+import { DIRECT, Plan, type PlanSettings } from "../summation/plan.ts";
 import { Tree } from "../summation/tree.ts";
 
 const LEAF_SIZE = 64;
 /** Up to this many charges the direct sum is as quick as the tree. */
-const DIRECT_LIMIT = 20_000;
+const DIRECT_LIMIT = 50_000;
+const TREE: PlanSettings = { method: "dual", degree: 7, theta: 0.6, precision: "real64" };
 
 /** The atoms of a molecule that carry charge, and their tree. */
 export class Charges implements Disposable {
@@ -19,20 +20,19 @@ export class Charges implements Disposable {
   readonly values: Float64Array;
   readonly tree: Tree;
 
-  constructor(molecule: Molecule) {
+  constructor(molecule: Molecule, device: Device) {
     this.molecule = molecule;
     this.atoms = [...molecule.charges.keys()].filter((atom) => molecule.charges[atom] !== 0);
     this.values = Float64Array.from(this.atoms, (atom) => molecule.charges[atom]);
     this.positions = new Float64Array(3 * this.atoms.length)
       .map((_, at) => molecule.positions[3 * this.atoms[Math.floor(at / 3)] + at % 3]);
-    this.tree = new Tree(this.positions, LEAF_SIZE);
+    this.tree = Tree.of(device, this.positions, LEAF_SIZE);
   }
 
   /** ½ Σ q_i q_j / (ε r_ij) in kcal/mol, over the pairs that do not coincide. */
   coulombEnergy(device: Device, dielectric: number): number {
-    const theta = this.values.length <= DIRECT_LIMIT ? 0 : 0.6;
-    using plan = new Plan(device, this.tree, this.tree, { degree: 7, theta, precision: "real64" });
-    using kernel = new CoulombKernel(device, { gradient: false });
+    using plan = new Plan(device, this.tree, this.tree, this.values.length <= DIRECT_LIMIT ? DIRECT : TREE);
+    using kernel = new RadialKernel(device, COULOMB);
     return this.energyIn(plan.sum(kernel, this.values)) / dielectric;
   }
 

@@ -9,7 +9,7 @@ import type { Job } from "../core/job.ts";
 import { gmres, type GmresResult } from "../linalg/gmres.ts";
 import { Block } from "../native/block.ts";
 import type { Device } from "../native/device.ts";
-import { CoulombKernel } from "../summation/kernel.ts";
+import { COULOMB, RadialKernel } from "../summation/kernel.ts";
 import { Plan, type PlanSettings } from "../summation/plan.ts";
 import { Tree } from "../summation/tree.ts";
 import { measure } from "../surface/measure.ts";
@@ -28,7 +28,7 @@ export type Quadrature = typeof QUADRATURES[number];
 export interface NodePatchSettings {
   quadrature: Quadrature;
   /** For the matrix. The two sums between atoms and surface are done once, and use a degree more. */
-  summation: PlanSettings;
+  summation: PlanSettings & { degree: number };
   leafSize: number;
   /** Of GMRES, relative to the right-hand side. */
   residual: number;
@@ -107,7 +107,7 @@ export class NodePatchSystem implements Disposable {
     this.#normals = mesh.normals;
     this.#weights = vertexAreas.map((patch) => patch / (4 * Math.PI));
     this.#scales = [2 / (1 + ratio), 2 / (1 + 1 / ratio)];
-    this.#tree = owned.use(new Tree(mesh.positions, settings.leafSize, cores));
+    this.#tree = owned.use(Tree.of(device, mesh.positions, settings.leafSize, { cores }));
     this.#kernel = owned.use(new InterfaceKernel(device, ratio, medium.kappa));
     this.#doubleLayer = owned.use(new InterfaceKernel(device, 2, 0));
     using plan = new Plan(device, this.#tree, this.#tree, settings.summation);
@@ -119,7 +119,7 @@ export class NodePatchSystem implements Disposable {
   /** S1 and S2 at each vertex: the charges' potential in the solute's dielectric, and its normal derivative. */
   sourceTerms(charges: Charges): Float64Array {
     using plan = new Plan(this.#device, this.#tree, charges.tree, this.#atomSummation);
-    using kernel = new CoulombKernel(this.#device, { gradient: true });
+    using kernel = new RadialKernel(this.#device, COULOMB, { gradient: true });
     const fields = plan.sum(kernel, charges.values.map((charge) => charge / this.#medium.epsIn));
     const n = this.#normals, terms = new Float64Array(2 * this.#weights.length);
     for (let i = 0; i < this.#weights.length; i++) {

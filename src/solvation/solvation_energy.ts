@@ -81,7 +81,7 @@ export async function solvationEnergy(molecule: Molecule, options: SolvationOpti
   checkMolecule(molecule);
   const medium = checkMedium(options), { tolerance, settings } = checkDiscretisation(options), job = new Job(options);
   using device = new Device(options.device);
-  using charges = new Charges(molecule);
+  using charges = new Charges(molecule, device);
   const solve = (mesh: SurfaceMesh): Promise<MeshSolution> => solveOnMesh(mesh, charges, medium, settings, device, job);
 
   let rungs: (MeshSolution & { scale?: number })[], failure: string | undefined;
@@ -145,7 +145,12 @@ function checkDiscretisation(options: SolvationOptions): { tolerance: number; se
   const settings: NodePatchSettings = {
     quadrature,
     // Degree 2 moves a protein's energy by up to 2e-4, and each further degree by ten times less.
-    summation: { degree: tolerance >= 0.004 ? 2 : tolerance >= 4e-4 ? 3 : 4, theta: 0.8, precision: "real32" },
+    summation: {
+      method: "dual",
+      degree: tolerance >= 0.004 ? 2 : tolerance >= 4e-4 ? 3 : 4,
+      theta: 0.8,
+      precision: "real32",
+    },
     leafSize: 64,
     residual: Math.min(1e-3, tolerance / 10),
     maxIterations: checkInteger("the iteration limit", options.maxIterations ?? 300, 1, 100_000),

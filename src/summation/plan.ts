@@ -1,36 +1,58 @@
+import type { Job } from "../core/job.ts";
 import { Block, SCALARS } from "../native/block.ts";
 import type { Device } from "../native/device.ts";
 import { Handle } from "../native/handle.ts";
 import { check, native } from "../native/library.ts";
+import { monitored } from "../native/monitor.ts";
 import type { Kernel } from "./kernel.ts";
 import type { Tree } from "./tree.ts";
 
+/** In the order of pf_method. */
+export const METHODS = [
+  "direct",
+  "multipole",
+  "dual",
+  "particle-cluster",
+  "cluster-particle",
+  "hermite",
+  "taylor-particle-cluster",
+  "taylor-cluster-particle",
+] as const;
+
+/** A way to sum. "multipole" is the fastest for many points; the others after it are the treecodes. */
+export type SumMethod = typeof METHODS[number];
+
 export interface PlanSettings {
-  /** Of the interpolation along each axis. */
-  degree: number;
-  /** Clusters with (r_t + r_s) < θ·distance are interpolated. 0 sums every pair directly. */
-  theta: number;
+  method: SumMethod;
+  /** Of the pair interactions. */
   precision: "real32" | "real64";
+  /** For a treecode: of the expansions. */
+  degree?: number;
+  /** For a treecode: clusters with r_t + r_s < θ·distance are expanded. */
+  theta?: number;
+  /** For the multipole method: the relative error of a far pair. */
+  accuracy?: number;
 }
 
-/** Kernel evaluations in one application, by what stands for the targets and then the sources. */
-export interface Evaluations {
+export const DIRECT: PlanSettings = { method: "direct", precision: "real64" };
+
+/** The pairs of one application, by what stands for the targets and then for the sources. */
+export interface PairCounts {
   particleParticle: number;
   particleCluster: number;
   clusterParticle: number;
   clusterCluster: number;
 }
 
-/** Sums any kernel between two fixed sets of points, by barycentric Lagrange dual tree traversal. */
+/** Sums kernels between two fixed sets of points, with settings that the caller has chosen. */
 export class Plan extends Handle {
   readonly #device: Device;
   readonly #targetCount: number;
 
-  constructor(device: Device, targets: Tree, sources: Tree, { degree, theta, precision }: PlanSettings) {
-    const scalar = SCALARS.indexOf(precision);
-    super((result) =>
-      native().pf_plan_create(device.pointer, targets.pointer, sources.pointer, degree, theta, scalar, result)
-    );
+  constructor(device: Device, targets: Tree, sources: Tree, settings: PlanSettings) {
+    const { method, precision, degree = 0, theta = 0, accuracy = 0 } = settings;
+    const choices = [METHODS.indexOf(method), SCALARS.indexOf(precision), degree, theta, accuracy] as const;
+    super((result) => native().pf_plan_create(device.pointer, targets.pointer, sources.pointer, ...choices, result));
     this.#device = device;
     this.#targetCount = targets.count;
   }
@@ -39,14 +61,26 @@ export class Plan extends Handle {
   sum(kernel: Kernel, strengths: Float64Array): Float64Array {
     using input = Block.from(this.#device, strengths, kernel.inputs);
     using output = new Block(this.#device, this.#targetCount, kernel.outputs);
-    check(native().pf_plan_apply(this.pointer, kernel.pointer, input.pointer, output.pointer));
+    check(native().pf_plan_apply(this.pointer, kernel.pointer, input.pointer, output.pointer, null));
     return output.read();
   }
 
-  evaluations(): Evaluations {
-    const counts = new Float64Array(4);
-    check(native().pf_plan_counts(this.pointer, counts));
-    const [particleParticle, particleCluster, clusterParticle, clusterCluster] = counts;
-    return { particleParticle, particleCluster, clusterParticle, clusterCluster };
+  /** The same on another thread, for any number of vectors side by side in each row. */
+  async sumVectors(kernel: Kernel, strengths: Block, job: Job): Promise<Float64Array> {
+    using output = new Block(this.#device, this.#targetCount, strengths.width / kernel.inputs * kernel.outputs);
+    await monitored(
+      job,
+      (monitor) =>
+        native().pf_plan_apply_async(this.pointer, kernel.pointer, strengths.pointer, output.pointer, monitor),
+    );
+    return output.read();
+  }
+
+  /** Of the last application. */
+  report(): { pairs: PairCounts; degree: number } {
+    const numbers = new Float64Array(5);
+    check(native().pf_plan_report(this.pointer, numbers));
+    const [particleParticle, particleCluster, clusterParticle, clusterCluster, degree] = numbers;
+    return { pairs: { particleParticle, particleCluster, clusterParticle, clusterCluster }, degree };
   }
 }

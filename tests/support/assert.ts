@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 
+export { relativeError } from "./norms.ts";
 export const { deepEqual, equal, match, notEqual, ok, rejects, throws } = assert;
 
 /** |actual - expected| ≤ tolerance·|expected|. */
@@ -12,15 +13,4 @@ export function close(actual, expected, tolerance, what = "value") {
 
 export function below(actual, limit, what = "value") {
   ok(actual <= limit, `${what} is ${actual}, above ${limit}`);
-}
-
-/** The relative l2 distance of two arrays. */
-export function relativeError(actual, expected) {
-  equal(actual.length, expected.length);
-  let error = 0, norm = 0;
-  for (let i = 0; i < expected.length; i++) {
-    error += (actual[i] - expected[i]) ** 2;
-    norm += expected[i] ** 2;
-  }
-  return error === 0 ? 0 : Math.sqrt(error / norm);
 }

@@ -1,0 +1,11 @@
+// ./dev validate [pb|sum]
+
+import { validatePoissonBoltzmann } from "./validate_pb.ts";
+import { validateSum } from "./validate_sum.ts";
+
+const PARTS: Record<string, () => Promise<boolean>> = { pb: validatePoissonBoltzmann, sum: validateSum };
+
+for (const name of Deno.args.length > 0 ? Deno.args : Object.keys(PARTS)) {
+  if (!Object.hasOwn(PARTS, name)) throw new Error(`Choose among: ${Object.keys(PARTS).join(", ")}`);
+  if (!await PARTS[name]()) Deno.exitCode = 1;
+}

@@ -1,0 +1,224 @@
+// A fast multipole method for any radial kernel. It is the dual tree traversal on cubes, with each Chebyshev grid
+// compressed to its skeleton. Dipoles and gradients differentiate the grids' basis, so the far field is a scalar.
+
+#include "linalg/row_product.h"
+#include "summation/cluster_grids.h"
+#include "summation/far_field.h"
+#include "summation/multipole_levels.h"
+#include "summation/translation.h"
+
+namespace pafnuty {
+namespace {
+
+// Rounding in single-precision translations gives an error of about this.
+constexpr double kSingleAccuracy = 5e-7;
+
+// Some clusters of one level that have proxies.
+struct Task {
+  int level;
+  std::span<const int> clusters;
+};
+
+template <class Real>
+class MultipoleField : public FarField<Real> {
+  using FarField<Real>::device, FarField<Real>::targets, FarField<Real>::sources, FarField<Real>::lists;
+
+ public:
+  MultipoleField(const Plan& plan, double accuracy, const Pass& pass)
+      : FarField<Real>(plan),
+        kernel_(std::static_pointer_cast<const RadialKernel>(pass.kernel)),
+        single_translations_(sizeof(Real) == 4 && accuracy >= kSingleAccuracy),
+        levels_(targets, sources, *kernel_, accuracy, pass.workers),
+        source_grids_(device, sources, levels_.nodes, CubeRule::kThreshold, TopLevel()),
+        target_grids_(device, targets, levels_.nodes, CubeRule::kThreshold, TopLevel()),
+        groups_(sources.clusters.size()) {
+    this->degree = levels_.nodes - 1;
+    for (int level = 0; level < std::ssize(levels_.skeletons); ++level) {
+      ranks_.push_back(levels_.Rank(level));
+      points_.push_back(ProxiesAt<Real>(level));
+      exact_points_.push_back(ProxiesAt<double>(level));
+    }
+    lists = Traverse(targets, sources, pass.workers, CubeRule{targets, sources, ranks_});
+    translations_.resize(ranks_.size() + 1);
+    for (std::size_t t = 0; t < lists.size(); ++t) {
+      translations_[targets.clusters[t].level] += lists[t][kClusterCluster].size();
+      translations_.back() += lists[t][kClusterCluster].size();
+    }
+  }
+
+  bool Serves(const Kernel& kernel) const override {
+    const KernelParameters &ours = kernel_->parameters, &theirs = kernel.parameters;
+    return AsRadial(kernel).radial == kernel_->radial && theirs.first == ours.first && theirs.table == ours.table;
+  }
+
+  void Begin(const Pass& pass, const Particles<Real>& particles) override {
+    const RadialKernel& kernel = AsRadial(*pass.kernel);
+    target_grids_.Release();
+    source_grids_.Upward(particles.strengths.data(), pass.Inputs(), pass.vectors, kernel.dipoles, pass.workers);
+    Compress(pass);
+    source_grids_.Release();
+
+    Lay(potentials_, targets, target_grids_, pass.vectors);
+    target_grids_.Clear(pass.vectors, pass.workers);
+    const std::vector<Task> tasks = Share(targets, target_grids_, 512);
+    pass.workers.Within(0.1, 0.5).ForWithProgress(tasks.size(), [&](std::size_t k) {
+      for (int t : tasks[k].clusters) StartFromParticles(pass, particles, t);
+      Translate(pass, tasks[k]);
+      Expand(pass, tasks[k]);
+    });
+    target_grids_.Downward(pass.workers);
+  }
+
+  void AddToLeaf(const Pass& pass, int leaf, Tile<Real>& tile) override {
+    const RadialKernel& kernel = AsRadial(*pass.kernel);
+    kernel.from_charges.For<Real>(pass.width)(kernel.parameters, groups_.data(), lists[leaf][kParticleCluster], tile);
+    target_grids_.AddTo(leaf, kernel.gradient, tile);
+  }
+
+  int ExpansionSize(int level) const override { return std::max(0, ranks_[level]); }
+
+ private:
+  int TopLevel() const {
+    int level = 0;
+    while (level < std::ssize(levels_.skeletons) && levels_.Rank(level) <= 0) ++level;
+    return level;
+  }
+
+  template <class Number>
+  std::vector<SourcePoint<Number>> ProxiesAt(int level) const {
+    std::vector<SourcePoint<Number>> points(std::max(0, levels_.Rank(level)));
+    for (std::size_t k = 0; k < points.size(); ++k) {
+      for (int axis = 0; axis < 3; ++axis) {
+        points[k].local[axis] =
+            std::ldexp(sources.cube->half_width[0], -level) * levels_.skeletons[level]->points[k][axis];
+      }
+    }
+    return points;
+  }
+
+  // Tasks for the clusters with proxies. Those of the largest levels come first, to even out the threads' ends.
+  std::vector<Task> Share(const Tree& tree, const ClusterGrids& grids, std::size_t most) const {
+    std::vector<Task> tasks;
+    for (int level = 0; level < tree.Levels(); ++level) {
+      const auto begin = std::ranges::lower_bound(grids.Owners(), tree.level_starts[level]);
+      const std::size_t count = std::ranges::lower_bound(grids.Owners(), tree.level_starts[level + 1]) - begin;
+      const std::size_t size = std::clamp<std::size_t>(count / (4 * device.threads) + 1, most / 4, most);
+      for (std::size_t first = 0; first < count && ranks_[level] > 0; first += size) {
+        tasks.push_back({level, {begin + first, std::min(size, count - first)}});
+      }
+    }
+    std::ranges::stable_sort(tasks, std::greater(), [](const Task& task) { return task.clusters.size(); });
+    return tasks;
+  }
+
+  void Lay(ProxyValues& proxies, const Tree& tree, const ClusterGrids& grids, int vectors) const {
+    std::size_t length = 0;
+    proxies.starts.resize(tree.clusters.size());
+    for (int owner : grids.Owners()) {
+      proxies.starts[owner] = length;
+      length += vectors * ProxyValues::Width(ExpansionSize(tree.clusters[owner].level));
+    }
+    proxies.values.clear();
+    proxies.values.resize(length);
+  }
+
+  void Compress(const Pass& pass) {
+    Lay(strengths_, sources, source_grids_, pass.width);
+    interleaved_.resize(strengths_.values.size());
+    const std::vector<Task> tasks = Share(sources, source_grids_, 96);
+    pass.workers.For(tasks.size(), [&](std::size_t k) {
+      const auto [level, clusters] = tasks[k];
+      const std::size_t rank = ranks_[level], width = ProxyValues::Width(rank);
+      std::vector<RowPair<double>> rows;
+      for (int s : clusters) {
+        double* out = &strengths_.values[strengths_.starts[s]];
+        std::fill_n(out, pass.width * width, 0.0);
+        for (int v = 0; v < pass.vectors; ++v) rows.push_back({source_grids_.At(s, v), out + v * width});
+      }
+      MultiplyRows<double>(device, rows, 1, levels_.skeletons[level]->compress.data(), source_grids_.basis.GridSize(),
+                           width);
+      for (int s : clusters) {
+        const std::size_t start = strengths_.starts[s];
+        for (int v = 0; v < pass.width; ++v) {
+          for (std::size_t i = 0; i < rank; ++i)
+            interleaved_[start + i * pass.width + v] = strengths_.values[start + v * width + i];
+        }
+        groups_[s] = {sources.clusters[s].box.centre, 0, points_[level], &interleaved_[start]};
+      }
+    });
+  }
+
+  // Sets a cluster's potentials to those of its cluster-particle list.
+  void StartFromParticles(const Pass& pass, const Particles<Real>& particles, int t) {
+    const RadialKernel& kernel = AsRadial(*pass.kernel);
+    const Cluster& cluster = targets.clusters[t];
+    const std::size_t width = ProxyValues::Width(ranks_[cluster.level]);
+    double* out = &potentials_.values[potentials_.starts[t]];
+    std::fill_n(out, pass.vectors * width, 0.0);
+    if (lists[t][kClusterParticle].empty()) return;
+    ForEachProxyTile<Real>(cluster.box.centre, points_[cluster.level], pass.width, [&](Tile<Real>& tile) {
+      pass.workers.ThrowIfCancelled();
+      kernel.to_potential.For<Real>(pass.width)(kernel.parameters, particles.groups.data(), lists[t][kClusterParticle],
+                                                tile);
+      for (int v = 0; v < pass.vectors; ++v) std::copy_n(tile.values[v], tile.count, out + v * width + tile.index[0]);
+    });
+  }
+
+  // The coarse levels carry most of a long-ranged potential and little of the work, so they keep double precision.
+  void Translate(const Pass& pass, const Task& task) {
+    const Translation translation{*kernel_, targets, sources, lists, pass.vectors, potentials_};
+    if (translations_[task.level] == 0) return;
+    if (single_translations_ && 32 * translations_[task.level] > translations_.back()) {
+      const auto strength = [&](int s, int v) { return &interleaved_[strengths_.starts[s] + v]; };
+      translation.Run<Real>(task.clusters, points_[task.level], strength, pass.width, pass.workers);
+    } else {
+      const std::size_t width = ProxyValues::Width(ranks_[task.level]);
+      const auto strength = [&](int s, int v) { return &strengths_.values[strengths_.starts[s] + v * width]; };
+      translation.Run<double>(task.clusters, exact_points_[task.level], strength, 1, pass.workers);
+    }
+  }
+
+  void Expand(const Pass& pass, const Task& task) {
+    const int rank = ranks_[task.level];
+    std::vector<RowPair<double>> rows;
+    for (int t : task.clusters) {
+      for (int v = 0; v < pass.vectors; ++v) {
+        rows.push_back(
+            {&potentials_.values[potentials_.starts[t] + v * ProxyValues::Width(rank)], target_grids_.At(t, v)});
+      }
+    }
+    MultiplyRows<double>(device, rows, 1, levels_.skeletons[task.level]->expand.data(), rank,
+                         target_grids_.basis.GridSize());
+  }
+
+  std::shared_ptr<const RadialKernel> kernel_;
+  bool single_translations_;
+  MultipoleLevels levels_;
+  ClusterGrids source_grids_, target_grids_;
+  // By level.
+  std::vector<int> ranks_;
+  std::vector<std::vector<SourcePoint<Real>>> points_;
+  std::vector<std::vector<SourcePoint<double>>> exact_points_;
+  // The cluster-cluster pairs of each level, and then of all.
+  std::vector<std::size_t> translations_;
+
+  ProxyValues strengths_, potentials_;
+  // The proxies' strengths as the pair loops read them.
+  Scratch<Real> interleaved_;
+  std::vector<SourceGroup<Real>> groups_;
+};
+
+}  // namespace
+
+template <class Real>
+std::unique_ptr<FarField<Real>> MakeMultipoleField(const Plan& plan, const PlanSettings& settings, const Pass& pass) {
+  AsRadial(*pass.kernel);
+  const auto &a = plan.targets->cube, &b = plan.sources->cube;
+  Require(a && b && a->centre == b->centre && a->half_width == b->half_width, "both trees must have the same cube");
+  return std::make_unique<MultipoleField<Real>>(plan, settings.accuracy, pass);
+}
+
+template std::unique_ptr<FarField<float>> MakeMultipoleField(const Plan&, const PlanSettings&, const Pass&);
+template std::unique_ptr<FarField<double>> MakeMultipoleField(const Plan&, const PlanSettings&, const Pass&);
+
+}  // namespace pafnuty

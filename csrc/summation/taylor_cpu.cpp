@@ -1,0 +1,88 @@
+#include "core/dispatch.h"
+#include "summation/taylor.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "summation/taylor_cpu.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace pafnuty::HWY_NAMESPACE {
+namespace {
+
+#include "core/lanes-inl.h"
+
+using L = Lanes<double>;
+using V = L::V;
+
+// Of degree 19, and the zero that stands for a term that does not exist.
+constexpr int kMaxTerms = 20 * 21 * 22 / 6 + 1;
+
+// The coefficients for one SIMD vector of points. As G is symmetric, they serve a series about either end.
+HWY_INLINE void Coefficients(const TaylorSeries& series, const V position[3], V* a) {
+  V d[3], b[kMaxTerms];
+  for (int i = 0; i < 3; ++i) d[i] = (position[i] - L::Splat(series.centre[i])) * L::Splat(1 / series.scale);
+  const V squared = L::Fma(d[0], d[0], L::Fma(d[1], d[1], d[2] * d[2])), inverse = L::InverseRoot(squared);
+  const double kappa = series.kappa * series.scale;
+  const std::size_t count = series.terms.size();
+  a[count] = b[count] = L::Splat(0);
+  b[0] = L::Decay(L::Splat(kappa) * squared * inverse) * L::Splat(1 / series.scale);
+  a[0] = b[0] * inverse;
+  for (std::size_t k = 1; k < count; ++k) {
+    const auto& [powers, one, two, inverse_order] = series.terms[k];
+    const V s1 = L::Fma(d[0], a[one[0]], L::Fma(d[1], a[one[1]], d[2] * a[one[2]]));
+    const V difference = s1 - (a[two[0]] + a[two[1]] + a[two[2]]);
+    V sum = L::Fma(L::Splat(1 - inverse_order), difference, s1);
+    if (kappa > 0) {
+      const V of_b = L::Fma(d[0], b[one[0]], L::Fma(d[1], b[one[1]], d[2] * b[one[2]]));
+      b[k] = L::Splat(kappa * inverse_order) * difference;
+      sum = L::Fma(L::Splat(kappa * inverse_order), of_b - (b[two[0]] + b[two[1]] + b[two[2]]), sum);
+    }
+    a[k] = sum * (inverse * inverse);
+  }
+}
+
+void Evaluate(const TaylorSeries& moments, Batch& targets) {
+  V a[kMaxTerms], position[3];
+  for (int first = 0; first < targets.count; first += L::kCount) {
+    for (int axis = 0; axis < 3; ++axis) position[axis] = L::Load(targets.position[axis] + first);
+    Coefficients(moments, position, a);
+    V sum = L::Splat(0);
+    for (std::size_t k = moments.terms.size(); k-- > 0;) sum = L::Fma(L::Splat(moments.coefficients[k]), a[k], sum);
+    L::Store(L::Load(targets.values[0] + first) + sum, targets.values[0] + first);
+  }
+}
+
+void Accumulate(std::span<const SourceGroup<double>* const> sources, const TaylorSeries& local) {
+  V a[kMaxTerms], sums[kMaxTerms];
+  const std::size_t count = local.terms.size();
+  for (std::size_t k = 0; k < count; ++k) sums[k] = L::Splat(0);
+  for (const SourceGroup<double>* group : sources) {
+    for (std::size_t first = 0; first < group->points.size(); first += L::kCount) {
+      alignas(kAlignment) double rows[4][L::kCount];
+      for (int lane = 0; lane < L::kCount; ++lane) {
+        const bool present = first + lane < group->points.size();
+        for (int axis = 0; axis < 3; ++axis) rows[axis][lane] = group->members[first + lane * present].position[axis];
+        rows[3][lane] = present ? group->strengths[first + lane] : 0;
+      }
+      const V position[3] = {L::Load(rows[0]), L::Load(rows[1]), L::Load(rows[2])}, charge = L::Load(rows[3]);
+      Coefficients(local, position, a);
+      for (std::size_t k = 0; k < count; ++k) sums[k] = L::Fma(charge, a[k], sums[k]);
+    }
+  }
+  for (std::size_t k = 0; k < count; ++k) local.coefficients[k] += L::Sum(sums[k]);
+}
+
+TaylorKernels Kernels() { return {Evaluate, Accumulate}; }
+
+}  // namespace
+}  // namespace pafnuty::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace pafnuty {
+
+TaylorKernels TaylorKernelsFor(const Device& device) { return PF_DISPATCH(device, Kernels)(); }
+
+}  // namespace pafnuty
+#endif
