@@ -47,6 +47,7 @@ PF_API const char* pf_instruction_set(int32_t index);
 /* threads = 0 takes OpenMP's default. */
 PF_API pf_status pf_device_create(int32_t instruction_set, int32_t threads, pf_handle* device);
 PF_API pf_status pf_device_threads(pf_handle device, int32_t* threads);
+PF_API pf_status pf_device_free_memory(pf_handle device, double* bytes);
 
 /* Blocks: `width` vectors of `rows` entries, with the vector index fastest. A new block is zero. */
 

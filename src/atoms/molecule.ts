@@ -8,6 +8,8 @@ export interface Molecule {
   charges: Float64Array;
   /** In Å. */
   radii: Float64Array;
+  /** The name of each atom, and its residue's name, chain and number, such as "LYS A 13". */
+  labels?: { atoms: string[]; residues: string[] };
   /** Where the atoms were read, so that a message can point to one. */
   origin?: { file?: string; lines: Uint32Array };
 }

@@ -115,6 +115,6 @@ export class Arguments {
   }
 
   device(): DeviceOptions {
-    return { kind: this.text("device"), threads: this.number("threads") };
+    return { kind: this.text("device"), threads: this.number("threads"), memory: this.number("memory") };
   }
 }

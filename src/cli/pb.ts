@@ -2,11 +2,13 @@ import { KJ_PER_KCAL } from "../atoms/units.ts";
 import { ConvergenceError } from "../core/errors.ts";
 import type { JobOptions } from "../core/job.ts";
 import { parsePqr } from "../formats/pqr.ts";
-import { solvationEnergy, type SolvationResult } from "../solvation/solvation_energy.ts";
+import { solvationEnergy } from "../solvation/solvation_energy.ts";
+import type { SolvationResult } from "../solvation/solvation_result.ts";
 import { type Arguments, type Command, type Outcome, table } from "./command.ts";
 import { readInput } from "./files.ts";
 import { notesOnCavityFiles, readMesh } from "./mesh_files.ts";
 import { MEDIUM_FLAGS, mediumOf, SHAPE_FLAGS, shapeOf } from "./molecule_flags.ts";
+import { SOLVER_FLAGS, solverOptionsOf } from "./solver_flags.ts";
 
 export const pb: Command = {
   operands: ["FILE.pqr"],
@@ -21,8 +23,7 @@ export const pb: Command = {
       help: "or: solve on an MSMS or NanoShaper mesh; repeat it for cavities",
       repeatable: true,
     },
-    quadrature: { value: "corrected|plain", help: "plain is TABI-PB's rule (plain with --mesh, else corrected)" },
-    "max-iterations": { value: "N", help: "the most GMRES iterations on one mesh (300)" },
+    ...SOLVER_FLAGS,
   },
 
   async run(args: Arguments, job: JobOptions): Promise<Outcome> {
@@ -35,18 +36,21 @@ export const pb: Command = {
         tolerance: args.number("tolerance"),
         scale: args.number("scale"),
         mesh: meshes.length > 0 ? meshes.map(readMesh) : undefined,
-        quadrature: args.text("quadrature"),
-        maxIterations: args.number("max-iterations"),
+        ...solverOptionsOf(args),
         device: args.device(),
       });
       if (args.text("cavities") !== "fill") result.notes.push(...notesOnCavityFiles(meshes));
-      return { json: result, text: describe(result), notes: result.notes };
+      return { json: summaryOf(result), text: describe(result), notes: result.notes };
     } catch (error) {
       if (!(error instanceof ConvergenceError)) throw error;
-      return { json: error.best, text: "", failure: error.message };
+      return { json: summaryOf(error.best), text: "", failure: error.message };
     }
   },
 };
+
+function summaryOf({ surface: _surface, atomEnergies: _atoms, ...summary }: SolvationResult): object {
+  return summary;
+}
 
 function describe(result: SolvationResult): string {
   const energy = (kcal: number): string => `${digits(kcal)} kcal/mol (${digits(kcal * KJ_PER_KCAL)} kJ/mol)`;

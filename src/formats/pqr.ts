@@ -18,6 +18,7 @@ export function parsePqr(content: string | Uint8Array, file?: string): Molecule 
   const positions: number[] = [], charges: number[] = [], radii: number[] = [], lines: number[] = [];
   /** For each atom, its row's likeness to PDB; and the atoms that follow an END. */
   const likeness: number[] = [], restarts: number[] = [];
+  const labels = { atoms: [] as string[], residues: [] as string[] };
   let previous: AtomRow | undefined, titles = 0, modelEnded = false;
   forEachLine(decodeText(content, file), (text, line) => {
     const location = { file, line };
@@ -35,6 +36,9 @@ export function parsePqr(content: string | Uint8Array, file?: string): Molecule 
       charges.push(charge);
       radii.push(radius);
       lines.push(line);
+      labels.atoms.push(row.atom);
+      // Atoms of one residue share one string.
+      labels.residues.push(row.residue === labels.residues.at(-1) ? labels.residues.at(-1)! : row.residue);
       likeness.push(row.pdbLikeness);
     } else if (/^(data_|loop_|_atom_site)/.test(text)) {
       throw notPqr(location, "an mmCIF file");
@@ -56,6 +60,7 @@ export function parsePqr(content: string | Uint8Array, file?: string): Molecule 
     positions: Float64Array.from(positions),
     charges: Float64Array.from(charges),
     radii: Float64Array.from(radii),
+    labels,
     origin: { file, lines: Uint32Array.from(lines) },
   };
   checkNotPdb(molecule, likeness);

@@ -19,6 +19,8 @@ export interface AtomRow {
   /** x, y, z, charge and radius, as written and as numbers. */
   numbers: string[];
   values: number[];
+  atom: string;
+  residue: string;
   pdbLikeness: number;
 }
 
@@ -52,7 +54,8 @@ export function readAtomRow(text: string, location: InputLocation): AtomRow {
     : hasElement
     ? PdbLikeness.whole
     : PdbLikeness.valuesInColumns;
-  return { location, names, numbers, values, pdbLikeness };
+  const residue = names.slice(2).join(" ").replace(/ +/g, " ").replace(/ ([A-Z])(-?\d{3,})/i, " $1 $2") || names[1];
+  return { location, names, numbers, values, atom: names[1], residue, pdbLikeness };
 }
 
 /** Serial, atom, residue, and chain with number by their columns. Charge and radius have no fixed width. */

@@ -14,6 +14,7 @@ const SYMBOLS = {
   pf_instruction_set: { parameters: ["i32"], result: "pointer" },
   pf_device_create: { parameters: ["i32", "i32", "buffer"], result: "i32" },
   pf_device_threads: { parameters: ["pointer", "buffer"], result: "i32" },
+  pf_device_free_memory: { parameters: ["pointer", "buffer"], result: "i32" },
   pf_block_create: { parameters: ["pointer", "i32", "i32", "i32", "buffer"], result: "i32" },
   pf_block_write: { parameters: ["pointer", "buffer", "u64"], result: "i32" },
   pf_block_read: { parameters: ["pointer", "buffer", "u64"], result: "i32" },

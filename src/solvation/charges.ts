@@ -1,15 +1,14 @@
 import { locateAtom, type Molecule } from "../atoms/molecule.ts";
 import { COULOMB_KCAL } from "../atoms/units.ts";
 import { InputError } from "../core/errors.ts";
+import type { Job } from "../core/job.ts";
 import type { Device } from "../native/device.ts";
-import { COULOMB, RadialKernel } from "../summation/kernel.ts";
-import { DIRECT, Plan, type PlanSettings } from "../summation/plan.ts";
+import { planSum } from "../summation/sum_plan.ts";
 import { Tree } from "../summation/tree.ts";
 
 const LEAF_SIZE = 64;
-/** Up to this many charges the direct sum is as quick as the tree. */
-const DIRECT_LIMIT = 50_000;
-const TREE: PlanSettings = { method: "dual", degree: 7, theta: 0.6, precision: "real64" };
+/** The Coulomb energy enters differences, where its bonded terms cancel. */
+const COULOMB_TOLERANCE = 1e-9;
 
 /** The atoms of a molecule that carry charge, and their tree. */
 export class Charges implements Disposable {
@@ -30,10 +29,9 @@ export class Charges implements Disposable {
   }
 
   /** ½ Σ q_i q_j / (ε r_ij) in kcal/mol, over the pairs that do not coincide. */
-  coulombEnergy(device: Device, dielectric: number): number {
-    using plan = new Plan(device, this.tree, this.tree, this.values.length <= DIRECT_LIMIT ? DIRECT : TREE);
-    using kernel = new RadialKernel(device, COULOMB);
-    return this.energyIn(plan.sum(kernel, this.values)) / dielectric;
+  async coulombEnergy({ threads }: Device, dielectric: number, { signal }: Job): Promise<number> {
+    using plan = await planSum(this.positions, { tolerance: COULOMB_TOLERANCE, device: { threads }, signal });
+    return this.energyIn((await plan.apply({ charges: this.values }, { signal })).potentials) / dielectric;
   }
 
   /** ½ Σ q φ in kcal/mol, for potentials in e/Å. */

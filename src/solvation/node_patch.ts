@@ -1,12 +1,7 @@
-// The linearised Poisson-Boltzmann model on one mesh, collocated at its vertices. With ε = ε_out/ε_in, u the potential
-// on the surface and v its normal derivative on the inner side,
-//
-//   ½(1 + ε) u - ∫(K1 v + K2 u) = S1,   ½(1 + 1/ε) v - ∫(K3 v + K4 u) = S2,   reaction potential = ∫(K1 v + K2 u).
-//
+// The boundary integral equations, collocated at a mesh's vertices.
 // The unknowns are ½(1 + ε) u and ½(1 + 1/ε) v, so that the matrix is near the identity.
 
-import type { Job } from "../core/job.ts";
-import { gmres, type GmresResult } from "../linalg/gmres.ts";
+import type { Operator } from "../linalg/operator.ts";
 import { Block } from "../native/block.ts";
 import type { Device } from "../native/device.ts";
 import { COULOMB, RadialKernel } from "../summation/kernel.ts";
@@ -17,65 +12,13 @@ import { findComponents, type SurfaceMesh } from "../surface/mesh.ts";
 import { BoundaryOperator, InterfaceKernel, NODE_WIDTH } from "./boundary_operator.ts";
 import type { Charges } from "./charges.ts";
 import type { Medium } from "./medium.ts";
-
-export const QUADRATURES = ["corrected", "plain"] as const;
-/**
- * "plain" weighs vertices by flat triangles and drops the self term, as TABI-PB does. "corrected" weighs them by the
- * curved surface and fixes the self term by Gauss's identity: a closed surface has a known solid angle.
- */
-export type Quadrature = typeof QUADRATURES[number];
-
-export interface NodePatchSettings {
-  quadrature: Quadrature;
-  /** For the matrix. The two sums between atoms and surface are done once, and use a degree more. */
-  summation: PlanSettings & { degree: number };
-  leafSize: number;
-  /** Of GMRES, relative to the right-hand side. */
-  residual: number;
-  maxIterations: number;
-}
-
-export interface MeshSolution extends GmresResult {
-  /** In kcal/mol. */
-  energy: number;
-  /** In Å². */
-  area: number;
-  vertices: number;
-}
+import type { BoundarySystem, SolverSettings, SurfaceValues } from "./boundary_system.ts";
 
 /** On a triangular lattice, the sum of w/r falls short of its integral by 3.921 √w: a self term at r = √w/3.921. */
 const CORE_PER_ROOT_AREA = 1 / 3.921;
-const RESTART = 40;
 
-export async function solveOnMesh(
-  mesh: SurfaceMesh,
-  charges: Charges,
-  medium: Medium,
-  settings: NodePatchSettings,
-  device: Device,
-  job: Job,
-): Promise<MeshSolution> {
-  const vertices = mesh.positions.length / 3, detail = `${vertices} vertices`;
-  using system = await job.phase("setup", detail, () => new NodePatchSystem(mesh, medium, settings, device));
-  using sources = await job.phase("setup", detail, () => Block.from(device, system.sourceTerms(charges)));
-  using unknowns = sources.similar();
-  const outcome = await job.phase("solve", detail, () =>
-    gmres(system.matrix, sources, unknowns, {
-      tolerance: settings.residual,
-      maxIterations: settings.maxIterations,
-      restart: RESTART,
-      preconditioner: system.matrix.leafInverse,
-      onIteration: (iteration: number, residual: number): Promise<void> =>
-        job.report(
-          Math.log(residual) / Math.log(settings.residual),
-          `${detail}, iteration ${iteration}, residual ${residual.toExponential(1)}`,
-        ),
-    }));
-  const potentials = await job.phase("energy", detail, () => system.reactionPotentials(charges, unknowns.read()));
-  return { ...outcome, energy: charges.energyIn(potentials), area: system.area, vertices };
-}
-
-export class NodePatchSystem implements Disposable {
+export class NodePatchSystem implements BoundarySystem {
+  readonly preconditioner: Operator;
   readonly matrix: BoundaryOperator;
   readonly area: number;
 
@@ -94,7 +37,7 @@ export class NodePatchSystem implements Disposable {
   /** With ε = 2 and no salt, K2 is the double layer ∂G0/∂n alone. */
   readonly #doubleLayer: InterfaceKernel;
 
-  constructor(mesh: SurfaceMesh, medium: Medium, settings: NodePatchSettings, device: Device) {
+  constructor(mesh: SurfaceMesh, medium: Medium, settings: SolverSettings, device: Device) {
     using owned = new DisposableStack();
     const ratio = medium.epsOut / medium.epsIn, corrected = settings.quadrature === "corrected";
     const { area, vertexAreas } = measure(mesh, findComponents(mesh), corrected ? "curved" : "flat");
@@ -113,6 +56,7 @@ export class NodePatchSystem implements Disposable {
     using plan = new Plan(device, this.#tree, this.#tree, settings.summation);
     using nodes = Block.from(device, this.#nodes(plan, ratio), NODE_WIDTH);
     this.matrix = owned.use(new BoundaryOperator(plan, this.#kernel, nodes));
+    this.preconditioner = this.matrix.leafInverse;
     this.#owned = owned.move();
   }
 
@@ -139,6 +83,12 @@ export class NodePatchSystem implements Disposable {
     const ofU = plan.sum(this.#doubleLayer, layers), ofOne = plan.sum(this.#doubleLayer, this.#layers());
     const contrast = this.#medium.epsOut / this.#medium.epsIn - 1;
     return potentials.map((potential, k) => potential + contrast * ofU[4 * k] * (1 / Math.max(0.5, -ofOne[4 * k]) - 1));
+  }
+
+  surfaceValues(unknowns: Float64Array): SurfaceValues {
+    const half = (first: number): Float64Array =>
+      this.#weights.map((_, i) => this.#scales[first] * unknowns[2 * i + first]);
+    return { potential: half(0), normalDerivative: half(1) };
   }
 
   [Symbol.dispose](): void {

@@ -20,17 +20,22 @@ export class Grading implements SizeField {
   readonly #balls: Float64Array;
   readonly #cells: BallCells;
 
-  constructor({ positions, charges, radii }: Molecule, surface: ExcludedSurface, coarsest: number) {
+  constructor(
+    { positions, charges, radii }: Molecule,
+    surface: ExcludedSurface,
+    coarsest: number,
+    typicalRadius: number,
+  ) {
     const balls: number[] = [];
     for (let atom = 0; atom < charges.length; atom++) {
       const x = positions[3 * atom], y = positions[3 * atom + 1], z = positions[3 * atom + 2];
       const forCharge = CHARGE_REACH * Math.sqrt(Math.min(1, Math.abs(charges[atom])));
-      const reach = surface.typicalRadius * Math.max(forCharge, radii[atom] >= MIN_RADIUS ? CURVATURE_REACH : 0);
+      const reach = typicalRadius * Math.max(forCharge, radii[atom] >= MIN_RADIUS ? CURVATURE_REACH : 0);
       if (reach > radii[atom] && Math.abs(surface.depth(x, y, z)) < reach) balls.push(x, y, z, reach);
     }
     this.#coarsest = coarsest;
     this.#balls = Float64Array.from(balls);
-    this.#cells = new BallCells(this.#balls, 0, surface.typicalRadius);
+    this.#cells = new BallCells(this.#balls, 0, typicalRadius);
   }
 
   at(x: number, y: number, z: number): number {

@@ -61,7 +61,8 @@ export class Mesher {
     return Math.round(this.#area * scale * scale);
   }
 
-  async mesh(scale: number, job: Job): Promise<SurfaceMesh> {
+  /** Molecules that are meshed with the same scale and `typicalRadius` get the same triangles where they are alike. */
+  async mesh(scale: number, job: Job, typicalRadius: number = this.surface.typicalRadius): Promise<SurfaceMesh> {
     const { surface } = this, molecule = this.#molecule, vertices = this.estimateVertices(scale);
     const location = { file: molecule.origin?.file };
     if (vertices > MAX_VERTICES) {
@@ -72,7 +73,7 @@ export class Mesher {
     const mesh = await job.phase("surface", `meshing at scale ${scale.toPrecision(3)}`, async () => {
       // Marching cubes makes half as many vertices again as are left after remeshing.
       const traced = await contour(surface, 1 / scale, molecule.positions, 1.5 * vertices, job);
-      const improved = await remesh(traced, surface, new Grading(molecule, surface, 1 / scale), job);
+      const improved = await remesh(traced, surface, new Grading(molecule, surface, 1 / scale, typicalRadius), job);
       const whole = dropSpecks(improved, molecule.positions);
       return this.cavities === "fill" ? fillCavities(whole) : whole;
     });

@@ -1,0 +1,51 @@
+import type { Job } from "../core/job.ts";
+import { gmres, type GmresResult } from "../linalg/gmres.ts";
+import { Block } from "../native/block.ts";
+import type { Device } from "../native/device.ts";
+import type { SurfaceMesh } from "../surface/mesh.ts";
+import type { SolverSettings, SurfaceValues } from "./boundary_system.ts";
+import type { Charges } from "./charges.ts";
+import type { Medium } from "./medium.ts";
+import { NodePatchSystem } from "./node_patch.ts";
+
+export interface MeshSolution extends GmresResult {
+  /** In kcal/mol. */
+  energy: number;
+  /** At each charge, in e/Å. */
+  reactionPotentials: Float64Array;
+  values: SurfaceValues;
+  /** In Å². */
+  area: number;
+}
+
+const RESTART = 40;
+
+export async function solveOnMesh(
+  mesh: SurfaceMesh,
+  charges: Charges,
+  medium: Medium,
+  settings: SolverSettings,
+  device: Device,
+  job: Job,
+): Promise<MeshSolution> {
+  const detail = `${mesh.positions.length / 3} vertices`;
+  using system = await job.phase("setup", detail, () => new NodePatchSystem(mesh, medium, settings, device));
+  using sources = await job.phase("setup", detail, () => Block.from(device, system.sourceTerms(charges)));
+  using unknowns = sources.similar();
+  const outcome = await job.phase("solve", detail, () =>
+    gmres(system.matrix, sources, unknowns, {
+      tolerance: settings.residual,
+      maxIterations: settings.maxIterations,
+      restart: RESTART,
+      preconditioner: system.preconditioner,
+      onIteration: (iteration: number, residual: number): Promise<void> =>
+        job.report(
+          Math.log(residual) / Math.log(settings.residual),
+          `${detail}, iteration ${iteration}, residual ${residual.toExponential(1)}`,
+        ),
+    }));
+  const solved = unknowns.read();
+  const reactionPotentials = await job.phase("energy", detail, () => system.reactionPotentials(charges, solved));
+  const energy = charges.energyIn(reactionPotentials);
+  return { ...outcome, energy, reactionPotentials, values: system.surfaceValues(solved), area: system.area };
+}
