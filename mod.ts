@@ -11,6 +11,7 @@ export { parseMsms } from "./src/formats/msms.ts";
 export { parsePqr } from "./src/formats/pqr.ts";
 export type { DeviceOptions } from "./src/native/device.ts";
 export { solvationEnergy, type SolvationOptions } from "./src/solvation/solvation_energy.ts";
+export { bindingEnergy, type BindingOptions, type BindingResult } from "./src/solvation/binding_energy.ts";
 export type { SolvationResult } from "./src/solvation/solvation_result.ts";
 export { type PotentialOptions, solvationPotential } from "./src/solvation/potential.ts";
 export type { SurfaceMesh } from "./src/surface/mesh.ts";

@@ -1,7 +1,6 @@
 // The Coulomb potential of 1e6 charges at themselves: time against achieved error, threads, and size.
 
 import { formatNpy, parseNpy } from "../src/formats/npy.ts";
-import { writeOutputs } from "../src/cli/files.ts";
 import { type Cloud, makeCloud } from "../tests/support/clouds.ts";
 import { COULOMB, directPotentials, sampler } from "../tests/support/direct_sum.ts";
 import { relativeError } from "../tests/support/norms.ts";
@@ -21,9 +20,10 @@ function writeCloud(folder: string, { points, charges }: Cloud): void {
   const rows = new Float64Array(4 * charges.length).map((_, at) =>
     at % 4 < 3 ? points[at - (at >> 2)] : charges[at >> 2]
   );
-  writeOutputs([[`${folder}/in.npy`, formatNpy(rows, [charges.length, 4])], [`${folder}/in.bin`, [
-    new Uint8Array(rows.buffer),
-  ]]]);
+  const [start, header, values] = formatNpy(rows, [charges.length, 4]);
+  Deno.writeFileSync(`${folder}/in.bin`, values);
+  Deno.writeFileSync(`${folder}/in.npy`, Uint8Array.of(...start, ...header));
+  Deno.writeFileSync(`${folder}/in.npy`, values, { append: true });
 }
 
 /** The median time from the points in memory to the potentials in memory, in a new process each time. */
@@ -70,7 +70,7 @@ export function benchSum(folder: string, runs: number, peers: Peer[], plot?: str
     }
     panels.set(name, series);
   }
-  if (plot !== undefined) writeOutputs([[plot, [plotPanels(panels)]]]);
+  if (plot !== undefined) Deno.writeTextFileSync(plot, plotPanels(panels));
 }
 
 export function benchSumScaling(folder: string, runs: number): void {

@@ -6,6 +6,11 @@ const VACUUM_PERMITTIVITY = 8.8541878128e-12;
 
 export const KJ_PER_KCAL = 4.184;
 
+/** The energy of one elementary charge across one volt, in kcal/mol. */
+export const KCAL_PER_EV: number = ELEMENTARY_CHARGE * AVOGADRO / (1000 * KJ_PER_KCAL);
+/** In kcal/mol/K. */
+export const GAS_CONSTANT_KCAL: number = BOLTZMANN * AVOGADRO / (1000 * KJ_PER_KCAL);
+
 /** e²/(4πε₀) in kcal Å/mol: 332.0637. */
 export const COULOMB_KCAL: number = ELEMENTARY_CHARGE ** 2 * AVOGADRO * 1e10 /
   (4 * Math.PI * VACUUM_PERMITTIVITY * 1000 * KJ_PER_KCAL);

@@ -24,7 +24,7 @@ export interface Outcome {
 }
 
 export interface Command {
-  /** The names of the arguments that are not flags. */
+  /** The names of the arguments that are not flags. The last can end in "...", and then repeats. */
   operands: string[];
   description: string;
   flags: Record<string, Flag>;
@@ -78,9 +78,9 @@ export class Arguments {
     }
     const wanted = command.operands;
     if (this.operands.length < wanted.length) {
-      throw new InputError(`${wanted[this.operands.length]} is missing`, seeHelp);
+      throw new InputError(`${wanted[this.operands.length].replace("...", "")} is missing`, seeHelp);
     }
-    if (this.operands.length > wanted.length) {
+    if (this.operands.length > wanted.length && !wanted.at(-1)?.endsWith("...")) {
       throw new InputError(`the argument ${quote(this.operands[wanted.length])} is one too many`, seeHelp);
     }
   }

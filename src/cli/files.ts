@@ -4,9 +4,11 @@ import { withRoom } from "../core/arrays.ts";
 import { InputError } from "../core/errors.ts";
 import { MAX_TEXT_BYTES } from "../formats/text.ts";
 
-export type Content = Iterable<string | Uint8Array>;
+export type Content = Iterable<string | Uint8Array> | AsyncIterable<Uint8Array>;
 
 const WRITE_CHARACTERS = 1 << 20;
+/** With the exit status that a shell gives each. */
+const SIGNALS = [["SIGINT", 130], ["SIGTERM", 143]] as const;
 
 export function readInput(file: string, limit = MAX_TEXT_BYTES): Uint8Array {
   try {
@@ -61,15 +63,20 @@ export function checkOutput(file: string, inputs: string[]): void {
   }
 }
 
-/** Writes every file in full before it replaces any. It does not yield, so a signal cannot leave a draft behind. */
-export function writeOutputs(outputs: [file: string, content: Content][]): void {
+/** Writes every file in full before it replaces any. A failure or a signal leaves no draft behind. */
+export async function writeOutputs(outputs: [file: string, content: Content][]): Promise<void> {
   const drafts = outputs.map(([file]) => draftOf(file));
-  try {
-    outputs.forEach(([, content], k) => writeAll(drafts[k], content));
-    outputs.forEach(([file], k) => Deno.renameSync(drafts[k], targetOf(file)));
-  } finally {
-    for (const draft of drafts) if (statOf(draft)) Deno.removeSync(draft);
+  using cleanUp = new DisposableStack();
+  const removeDrafts = (): void => drafts.filter(statOf).forEach((draft) => Deno.removeSync(draft));
+  cleanUp.defer(removeDrafts);
+  // At any other time there is nothing to tidy, and the signal's own action is the quickest.
+  for (const [signal, status] of SIGNALS) {
+    const stop = (): void => (removeDrafts(), Deno.exit(status));
+    Deno.addSignalListener(signal, stop);
+    cleanUp.defer(() => Deno.removeSignalListener(signal, stop));
   }
+  for (const [k, [, content]] of outputs.entries()) await writeAll(drafts[k], content);
+  outputs.forEach(([file], k) => Deno.renameSync(drafts[k], targetOf(file)));
 }
 
 export function statOf(file: string): Deno.FileInfo | undefined {
@@ -89,19 +96,27 @@ function draftOf(file: string): string {
   return targetOf(file).replace(/[^/]*$/, `.pafnuty-${crypto.randomUUID()}`);
 }
 
-function writeAll(path: string, content: Content): void {
+async function writeAll(path: string, content: Content): Promise<void> {
   using file = Deno.openSync(path, { write: true, createNew: true });
   let pending = "";
-  const flush = (bytes: Uint8Array = new Uint8Array()): void => {
-    for (const piece of [new TextEncoder().encode(pending), bytes]) writeBytes(file, piece);
+  const flush = async (bytes: Uint8Array = new Uint8Array()): Promise<void> => {
+    for (const piece of [new TextEncoder().encode(pending), bytes]) {
+      for (let done = 0; done < piece.length;) {
+        done += await file.write(piece.subarray(done, done + 16 * WRITE_CHARACTERS));
+      }
+    }
     pending = "";
   };
-  for (const piece of content) {
-    if (typeof piece !== "string") flush(piece);
-    else if ((pending += piece).length > WRITE_CHARACTERS) flush();
+  if (Symbol.asyncIterator in content) {
+    for await (const piece of content) await flush(piece);
+  } else {
+    for (const piece of content) {
+      if (typeof piece !== "string") await flush(piece);
+      else if ((pending += piece).length > WRITE_CHARACTERS) await flush();
+    }
   }
-  flush();
-  file.syncSync();
+  await flush();
+  await file.sync();
 }
 
 export function writeBytes(sink: { writeSync(bytes: Uint8Array): number }, bytes: Uint8Array): void {

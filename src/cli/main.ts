@@ -5,13 +5,14 @@ import { InputError, NativeError } from "../core/errors.ts";
 import type { Progress } from "../core/job.ts";
 import { quote } from "../formats/text.ts";
 import { Arguments, type Command, helpFor, type Outcome, table } from "./command.ts";
+import { bind } from "./bind.ts";
 import { doctor } from "./doctor.ts";
 import { pb } from "./pb.ts";
 import { ProgressDisplay } from "./progress.ts";
 import { sum } from "./sum.ts";
 import { surface } from "./surface.ts";
 
-const COMMANDS: Record<string, Command> = { pb, surface, sum, doctor };
+const COMMANDS: Record<string, Command> = { pb, bind, surface, sum, doctor };
 
 function overview(): string {
   const rows = Object.entries(COMMANDS)

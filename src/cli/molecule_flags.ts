@@ -28,3 +28,7 @@ export const SHAPE_FLAGS: Record<string, Flag> = {
 export function shapeOf(args: Arguments): SurfaceShape {
   return { probe: args.number("probe"), cavities: args.text("cavities") };
 }
+
+export const MEMORY_FLAG: Record<string, Flag> = {
+  memory: { value: "GIB", help: "refuse a job that would need more memory than this (what is free)" },
+};

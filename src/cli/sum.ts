@@ -95,7 +95,7 @@ export const sum: Command = {
       }
       const shape = [plan.targets, ...vectors.length > 1 ? [vectors.length] : [], ...gradient ? [4] : []];
       const summed = performance.now();
-      writeOutputs([[output, tableContent(output, rows, shape)]]);
+      await writeOutputs([[output, tableContent(output, rows, shape)]]);
       return {
         json: summary(result, true, (performance.now() - summed) / 1000),
         text: describe(counts, result, start),

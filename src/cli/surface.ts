@@ -29,7 +29,7 @@ export const surface: Command = {
     const { mesh, ...measures } = await molecularSurface(parsePqr(readInput(file), file), options);
     if (files) {
       const { vert, face } = formatMsms(mesh);
-      writeOutputs([[files.vert, vert], [files.face, face]]);
+      await writeOutputs([[files.vert, vert], [files.face, face]]);
     }
     const vertices = mesh.positions.length / 3, triangles = mesh.triangles.length / 3;
     const text = table([

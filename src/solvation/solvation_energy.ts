@@ -5,7 +5,8 @@ import { checkKeys, checkRange } from "../core/validate.ts";
 import { Device, type DeviceOptions } from "../native/device.ts";
 import type { SurfaceMesh } from "../surface/mesh.ts";
 import { checkShape, MAX_SCALE, Mesher, MIN_SCALE, type SurfaceShape } from "../surface/mesher.ts";
-import { checkMedium, MEDIUM_KEYS, type MediumOptions } from "./medium.ts";
+import type { SolverSettings } from "./boundary_system.ts";
+import { checkMedium, type Medium, MEDIUM_KEYS, type MediumOptions } from "./medium.ts";
 import { climbLadder } from "./mesh_ladder.ts";
 import { adoptMesh, meshAtScale } from "./one_mesh.ts";
 import { Solute } from "./solute.ts";
@@ -23,6 +24,7 @@ export interface SolvationOptions extends MediumOptions, SurfaceShape, SolverOpt
   device?: DeviceOptions;
 }
 
+const SURFACE_KEYS = ["probe", "cavities", "tolerance", "scale", "mesh"];
 const DEFAULT_TOLERANCE = 0.005;
 /** The share of the energy that the sums and GMRES may leave uncertain: of the tolerance, and with one mesh. */
 const SOLVER_PART = 0.08, ONE_MESH_SHARE = 5e-5;
@@ -31,26 +33,32 @@ export function checkTolerance(tolerance: number = DEFAULT_TOLERANCE): number {
   return checkRange("the tolerance", tolerance, 1e-4, 0.5);
 }
 
+interface Request {
+  medium: Medium;
+  shape: Required<SurfaceShape>;
+  /** Absent if there is to be one mesh. */
+  tolerance?: number;
+  solverShare: number;
+  settings: SolverSettings;
+}
+
+export function checkSolvationOptions(options: SolvationOptions): Request {
+  checkKeys(options, [...MEDIUM_KEYS, ...SURFACE_KEYS, "device", ...SOLVER_KEYS, ...JOB_KEYS]);
+  const medium = checkMedium(options), shape = checkShape(options), tolerance = ladderTolerance(options);
+  const solverShare = tolerance === undefined ? ONE_MESH_SHARE : Math.min(3e-4, SOLVER_PART * tolerance);
+  return {
+    medium,
+    shape,
+    tolerance,
+    solverShare,
+    settings: solverSettings(options, solverShare, options.mesh !== undefined),
+  };
+}
+
 /** The electrostatic solvation energy in the linearised Poisson-Boltzmann model. */
 export async function solvationEnergy(molecule: Molecule, options: SolvationOptions = {}): Promise<SolvationResult> {
-  checkKeys(options, [
-    ...MEDIUM_KEYS,
-    "probe",
-    "cavities",
-    "tolerance",
-    "scale",
-    "mesh",
-    "device",
-    ...SOLVER_KEYS,
-    ...JOB_KEYS,
-  ]);
+  const { medium, shape, tolerance, solverShare, settings } = checkSolvationOptions(options), job = new Job(options);
   checkMolecule(molecule);
-  const medium = checkMedium(options),
-    shape = checkShape(options),
-    tolerance = ladderTolerance(options),
-    job = new Job(options);
-  const solverShare = tolerance === undefined ? ONE_MESH_SHARE : Math.min(3e-4, SOLVER_PART * tolerance);
-  const settings = solverSettings(options, solverShare, options.mesh !== undefined);
   using device = new Device(options.device);
   using solute = new Solute(molecule, medium, device, job);
 

@@ -6,7 +6,7 @@ import { ARC } from "./accessible_surface.ts";
 import { cubeTriangles, FACE_CORNERS } from "./cube_cases.ts";
 import { type ExcludedSurface, ON_SURFACE } from "./excluded_surface.ts";
 import { GridIndex } from "./grid_index.ts";
-import type { SurfaceMesh } from "./mesh.ts";
+import { selectTriangles, type SurfaceMesh } from "./mesh.ts";
 
 /** In cells. Grid planes then avoid the round coordinates and the symmetry planes of hand-made input. */
 const GRID_OFFSET = [0.2071, 0.3660, 0.1180];
@@ -52,6 +52,9 @@ class Tracer {
   #normals = new Float64Array(3072);
   #triangles = new Int32Array(3072);
   #cornerCount = 0;
+  /** For each meshed cube, where its triangles start and its corner 0. */
+  #cubes = new Int32Array(1024);
+  #cubeCount = 0;
 
   readonly #surface: ExcludedSurface;
   readonly #spacing: number;
@@ -71,12 +74,19 @@ class Tracer {
     this.#spacing = spacing;
   }
 
+  /** In the order of the grid, not of the tracing, so that remeshing treats like parts of two molecules alike. */
   mesh(): SurfaceMesh {
-    return {
-      positions: this.#positions.subarray(0, 3 * this.vertexCount),
-      normals: this.#normals.subarray(0, 3 * this.vertexCount),
-      triangles: new Uint32Array(this.#triangles.buffer, 0, this.#cornerCount),
-    };
+    const nodes = this.#grid.nodes, cubes = this.#cubes, triangles = new Uint32Array(this.#cornerCount);
+    const order = new Uint32Array(this.#cubeCount).map((_, cube) => cube).sort((first, second) => {
+      const a = 3 * cubes[2 * first + 1], b = 3 * cubes[2 * second + 1];
+      return nodes[a] - nodes[b] || nodes[a + 1] - nodes[b + 1] || nodes[a + 2] - nodes[b + 2];
+    });
+    let length = 0;
+    for (const cube of order) {
+      for (let at = cubes[2 * cube]; at < cubes[2 * cube + 2]; at++) triangles[length++] = this.#triangles[at];
+    }
+    const positions = this.#positions.subarray(0, 3 * this.vertexCount);
+    return selectTriangles({ positions, normals: this.#normals, triangles }, () => true);
   }
 
   /** If the node nearest to an atom is outside it or barely inside, moves it there: no atom slips through the grid. */
@@ -131,6 +141,9 @@ class Tracer {
       }
       this.#triangles[this.#cornerCount++] = this.#edgeVertices[slot] - 1;
     }
+    this.#cubes = withRoom(this.#cubes, 2 * this.#cubeCount + 3);
+    this.#cubes[2 * this.#cubeCount + 1] = origin;
+    this.#cubes[2 * ++this.#cubeCount] = this.#cornerCount;
     for (let face = 0; face < 6; face++) {
       const onFace = inside & FACE_MASKS[face];
       if (onFace === 0 || onFace === FACE_MASKS[face]) continue;
