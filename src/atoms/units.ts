@@ -5,6 +5,8 @@ const BOLTZMANN = 1.380649e-23;
 const VACUUM_PERMITTIVITY = 8.8541878128e-12;
 
 export const KJ_PER_KCAL = 4.184;
+/** CODATA 2018. */
+export const ANGSTROM_PER_BOHR = 0.529177210903;
 
 /** e²/(4πε₀) in kcal Å/mol: 332.0637. */
 export const COULOMB_KCAL: number = ELEMENTARY_CHARGE ** 2 * AVOGADRO * 1e10 /
