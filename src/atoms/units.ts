@@ -5,6 +5,8 @@ const BOLTZMANN = 1.380649e-23;
 const VACUUM_PERMITTIVITY = 8.8541878128e-12;
 
 export const KJ_PER_KCAL = 4.184;
+/** CODATA 2018. */
+export const ANGSTROM_PER_BOHR = 0.529177210903;
 
 /** The energy of one elementary charge across one volt, in kcal/mol. */
 export const KCAL_PER_EV: number = ELEMENTARY_CHARGE * AVOGADRO / (1000 * KJ_PER_KCAL);
