@@ -45,6 +45,9 @@ export interface CombinedResult {
   seconds: Record<string, number>;
 }
 
+/** The share of each term that the sums and GMRES may leave uncertain on one mesh. */
+const ONE_MESH_SHARE = 5e-6;
+
 /** `offset` is a known energy that is added to the result before the tolerance is applied. */
 export async function combinedEnergy(
   given: EnergyTerm[],
@@ -74,11 +77,11 @@ export async function combinedEnergy(
     coulombEnergy += factor * await solute.coulombEnergy();
   }
 
-  const solverShare = 5e-6, settings = solverSettings(options, solverShare, false);
+  const settings = solverSettings(options, ONE_MESH_SHARE, false);
   let outcome: LadderOutcome | undefined, failure: string | undefined;
   if (scale === undefined) {
     const allowed = (sum: number): number => Math.max(floor, tolerance * Math.abs(sum + coulombEnergy + offset));
-    ({ failure } = outcome = await climbLadder(terms, { tolerance, allowed, settings, solverShare }, device, job));
+    ({ failure } = outcome = await climbLadder(terms, { tolerance, allowed, solver: options }, device, job));
   }
   for (const { solute, mesher } of scale === undefined ? [] : terms) {
     const { mesh } = await meshAtScale(

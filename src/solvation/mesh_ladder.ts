@@ -1,15 +1,14 @@
 // Solves on finer and finer meshes until the estimated error of a sum of energies is below what is allowed.
 
-import { InputError } from "../core/errors.ts";
 import type { Job } from "../core/job.ts";
 import type { Device } from "../native/device.ts";
-import { MAX_VERTICES, type SurfaceMesh } from "../surface/mesh.ts";
+import type { SurfaceMesh } from "../surface/mesh.ts";
 import type { Mesher } from "../surface/mesher.ts";
-import type { SolverSettings } from "./boundary_system.ts";
 import { checkChargesInside, findStrayCharge } from "./enclosure.ts";
-import { type Estimate, estimateError } from "./error_estimate.ts";
-import { bytesFor, gibibytes } from "./memory.ts";
+import { estimateError, extrapolate } from "./error_estimate.ts";
+import { MeshBudget } from "./mesh_budget.ts";
 import type { Solute } from "./solute.ts";
+import { type SolverOptions, solverSettings } from "./solver_settings.ts";
 
 /** `factor` times a solute's energy. `slots` says to which entry of the sum each of its charges belongs. */
 export interface LadderTerm {
@@ -24,9 +23,7 @@ export interface LadderGoal {
   tolerance: number;
   /** The error that is allowed in this sum of energies. */
   allowed(sum: number): number;
-  settings: SolverSettings;
-  /** The share of each energy that those settings leave uncertain. */
-  solverShare: number;
+  solver: SolverOptions;
 }
 
 export interface LadderOutcome {
@@ -38,9 +35,11 @@ export interface LadderOutcome {
   failure?: string;
 }
 
-const MAX_RUNGS = 9;
-/** With a probe below this share of the atoms' radius, meshes see the creases of the van der Waals surface. */
-const CREASING_PROBE = 0.45;
+const MAX_RUNGS = 12;
+/** The part of the allowed error that is left to the sums and GMRES. */
+const SOLVER_PART = 0.12;
+/** The least and the most of an energy that they may leave uncertain. */
+const SOLVER_SHARES = [1e-6, 3e-4];
 
 export async function climbLadder(
   terms: LadderTerm[],
@@ -48,75 +47,36 @@ export async function climbLadder(
   device: Device,
   job: Job,
 ): Promise<LadderOutcome> {
-  const lead = terms.map(({ mesher }) => mesher).reduce((a, b) =>
-    b.estimateVertices(100) > a.estimateVertices(100) ? b : a
-  );
-  const radius = lead.surface.typicalRadius, memory = device.freeMemory();
-  const creased = terms.some(({ mesher }) => mesher.surface.probe < CREASING_PROBE * radius);
-  const fits = (scale: number): boolean =>
-    lead.estimateVertices(scale) <= MAX_VERTICES && bytesFor(lead.estimateVertices(scale)) <= memory;
-  refuseIfTooLarge(lead, goal.tolerance, creased, fits, memory);
-
-  let outcome: LadderOutcome | undefined, reason = `${MAX_RUNGS} meshes were not enough`;
-  for (let step = 0, scale = firstScale(lead, goal.tolerance); step < MAX_RUNGS; step++, scale *= Math.SQRT2) {
-    if (!fits(scale)) {
-      reason = `a finer mesh would pass ${
-        lead.estimateVertices(scale) > MAX_VERTICES
-          ? `${MAX_VERTICES} vertices`
-          : `the ${gibibytes(memory)} of free memory`
-      }`;
-      break;
-    }
-    const meshes = await meshAll(terms, scale, radius, job, step === MAX_RUNGS - 1 && outcome === undefined);
+  const budget = new MeshBudget(terms.map(({ mesher }) => mesher), device), { creased } = budget;
+  const clamp = (share: number): number => Math.min(Math.max(share || 0, SOLVER_SHARES[0]), SOLVER_SHARES[1]);
+  let scale = budget.firstScale(goal.tolerance), share = clamp(SOLVER_PART * goal.tolerance / terms.length ** 2);
+  let outcome: LadderOutcome | undefined, obstacle: string | undefined;
+  for (let step = 1; obstacle === undefined; step++, scale *= Math.SQRT2) {
+    const lastTry = step === MAX_RUNGS || budget.obstacleTo(scale * Math.SQRT2) !== undefined;
+    const meshes = await meshAll(terms, scale, budget.typicalRadius, job, lastTry);
     if (meshes === undefined) continue;
     let failure: string | undefined;
     for (const { solute, mesher } of terms) {
-      const problem = await solute.solve(meshes.get(mesher)!, goal.settings, scale);
+      const problem = await solute.solve(meshes.get(mesher)!, solverSettings(goal.solver, share, false), scale);
       failure ??= problem;
     }
-    outcome = assess(terms, goal, creased);
-    if (failure !== undefined) return { ...outcome, failure };
-    const sum = terms.reduce(
-      (total, { factor }, k) => total + factor * outcome!.limits[k].shares.reduce((a, b) => a + b, 0),
-      0,
+    const { limits, error } = outcome = assess(terms, share, creased);
+    const allowed = goal.allowed(
+      terms.reduce((sum, { factor }, k) => sum + factor * limits[k].shares.reduce((a, b) => a + b, 0), 0),
     );
-    if (outcome.error <= goal.allowed(sum)) return outcome;
-  }
-  if (outcome === undefined) {
-    throw new InputError(`no mesh holds all the charges: ${reason}`, "Give the outer atoms larger radii");
-  }
-  const failure = `the tolerance cannot be met, since ${reason}. The error may be ${
-    outcome.error.toPrecision(2)
-  } kcal/mol`;
-  return { ...outcome, failure };
-}
+    if (failure !== undefined || error <= allowed) return { ...outcome, failure };
 
-/** A protein at scale 1 is within about 0.3%, and the error falls a little slower than the edge squared. */
-function firstScale(mesher: Mesher, tolerance: number): number {
-  const refinement = Math.max(0.7, (0.005 / tolerance) ** 0.6);
-  return mesher.scaleFor(refinement, 2000 * refinement ** 2);
-}
-
-function refuseIfTooLarge(
-  lead: Mesher,
-  tolerance: number,
-  creased: boolean,
-  fits: (scale: number) => boolean,
-  memory: number,
-): void {
-  const lastScale = (wanted: number): number => firstScale(lead, wanted) * (creased ? 2 : Math.SQRT2);
-  if (fits(lastScale(tolerance))) return;
-  const vertices = lead.estimateVertices(lastScale(tolerance));
-  const fitting = [0.0002, 0.0005, 0.001, 0.002, 0.003, 0.005, 0.01, 0.02].find((wanted) =>
-    wanted > tolerance && fits(lastScale(wanted))
-  );
-  throw new InputError(
-    `the tolerance ${tolerance} needs about ${vertices} vertices and ${gibibytes(bytesFor(vertices))} of memory, but ` +
-      (vertices > MAX_VERTICES ? `the limit is ${MAX_VERTICES} vertices` : `${gibibytes(memory)} are free`),
-    fitting
-      ? `A tolerance of ${fitting} would fit`
-      : "No tolerance would fit: use more memory, or one coarse mesh with a scale",
-  );
+    share = clamp(SOLVER_PART * allowed / terms.reduce((sum, term) => sum + Math.abs(term.factor) * sizeOf(term), 0));
+    // At best the estimate falls as h³, or as h² with creases. If even that is too slow, there is no use in going on.
+    const finer = Number.isFinite(error)
+      ? Math.max(Math.SQRT2, (error / allowed) ** (creased ? 1 / 2 : 1 / 3))
+      : Math.SQRT2;
+    obstacle = step === MAX_RUNGS ? `${MAX_RUNGS} meshes were not enough` : budget.obstacleTo(scale * finer);
+  }
+  const reached = Number.isFinite(outcome!.error)
+    ? `. The error may be ${Number(outcome!.error.toPrecision(2))} kcal/mol`
+    : "";
+  return { ...outcome!, failure: `the tolerance cannot be met: ${obstacle}${reached}. Ask for a looser one` };
 }
 
 /** The mesh of each mesher, or nothing if one misses a charge. On the last try, that is an error. */
@@ -132,37 +92,39 @@ async function meshAll(
     if (!meshes.has(mesher)) meshes.set(mesher, await mesher.mesh(scale, job, radius));
     checkChargesInside(mesher, meshes.get(mesher)!, charges);
     const stray = findStrayCharge(meshes.get(mesher)!, charges);
-    if (stray >= 0 && lastTry) {
-      throw charges.fault(stray, "is too near the surface for any mesh", "Give the atom a larger radius");
-    }
-    if (stray >= 0) return undefined;
+    if (stray < 0) continue;
+    if (lastTry) throw charges.fault(stray, "is too near the surface for any mesh", "Give the atom a larger radius");
+    // The estimate counts on equal steps between its meshes.
+    terms.forEach(({ solute }) => solute.shares.length = 0);
+    return undefined;
   }
   return meshes;
 }
 
-function assess(terms: LadderTerm[], { solverShare }: LadderGoal, creased: boolean): LadderOutcome {
-  const slots = terms.reduce(
-    (most, term) => term.slots?.reduce((a, b) => Math.max(a, b + 1), most) ?? term.solute.charges.values.length,
-    0,
+/** What the solver's error is relative to: the energy, unless its shares nearly cancel. */
+function sizeOf({ solute }: LadderTerm): number {
+  const shares = solute.shares.at(-1)!;
+  return Math.max(Math.abs(shares.reduce((a, b) => a + b, 0)), 0.15 * shares.reduce((a, b) => a + Math.abs(b), 0));
+}
+
+function assess(terms: LadderTerm[], solverShare: number, creased: boolean): LadderOutcome {
+  const length = Math.max(
+    ...terms.map(({ solute, slots }) => slots?.reduce((a, b) => Math.max(a, b + 1), 0) ?? solute.shares[0].length),
   );
   const history = terms[0].solute.shares.map((_, rung) => {
-    const sum = new Float64Array(slots);
+    const sum = new Float64Array(length);
     for (const { solute, factor, slots } of terms) {
       solute.shares[rung].forEach((share, k) => sum[slots?.[k] ?? k] += factor * share);
     }
     return sum;
   });
-  const whole: Estimate = estimateError(history, creased);
-  const solverError = ({ solute }: LadderTerm): number =>
-    solverShare * solute.shares.at(-1)!.reduce((sum, share) => sum + Math.abs(share), 0);
+  // One extrapolation serves all terms, so that they still add up to the sum.
+  const whole = estimateError(history, creased);
   return {
-    limits: terms.map((term) => {
-      const { shares } = term.solute, last = shares.at(-1)!, before = shares.at(-2) ?? last;
-      return {
-        shares: last.map((share, k) => share + whole.extrapolation * (share - before[k])),
-        error: estimateError(shares, creased).error + solverError(term),
-      };
-    }),
-    error: terms.reduce((sum, term) => sum + Math.abs(term.factor) * solverError(term), whole.error),
+    limits: terms.map((term) => ({
+      shares: extrapolate(term.solute.shares, whole),
+      error: estimateError(term.solute.shares, creased).error + solverShare * sizeOf(term),
+    })),
+    error: terms.reduce((sum, term) => sum + Math.abs(term.factor) * solverShare * sizeOf(term), whole.error),
   };
 }

@@ -26,8 +26,8 @@ export interface SolvationOptions extends MediumOptions, SurfaceShape, SolverOpt
 
 const SURFACE_KEYS = ["probe", "cavities", "tolerance", "scale", "mesh"];
 const DEFAULT_TOLERANCE = 0.005;
-/** The share of the energy that the sums and GMRES may leave uncertain: of the tolerance, and with one mesh. */
-const SOLVER_PART = 0.08, ONE_MESH_SHARE = 5e-5;
+/** The share of the energy that the sums and GMRES may leave uncertain on one mesh. */
+const ONE_MESH_SHARE = 5e-5;
 
 export function checkTolerance(tolerance: number = DEFAULT_TOLERANCE): number {
   return checkRange("the tolerance", tolerance, 1e-4, 0.5);
@@ -38,26 +38,19 @@ interface Request {
   shape: Required<SurfaceShape>;
   /** Absent if there is to be one mesh. */
   tolerance?: number;
-  solverShare: number;
+  /** For one mesh. */
   settings: SolverSettings;
 }
 
 export function checkSolvationOptions(options: SolvationOptions): Request {
   checkKeys(options, [...MEDIUM_KEYS, ...SURFACE_KEYS, "device", ...SOLVER_KEYS, ...JOB_KEYS]);
   const medium = checkMedium(options), shape = checkShape(options), tolerance = ladderTolerance(options);
-  const solverShare = tolerance === undefined ? ONE_MESH_SHARE : Math.min(3e-4, SOLVER_PART * tolerance);
-  return {
-    medium,
-    shape,
-    tolerance,
-    solverShare,
-    settings: solverSettings(options, solverShare, options.mesh !== undefined),
-  };
+  return { medium, shape, tolerance, settings: solverSettings(options, ONE_MESH_SHARE, options.mesh !== undefined) };
 }
 
 /** The electrostatic solvation energy in the linearised Poisson-Boltzmann model. */
 export async function solvationEnergy(molecule: Molecule, options: SolvationOptions = {}): Promise<SolvationResult> {
-  const { medium, shape, tolerance, solverShare, settings } = checkSolvationOptions(options), job = new Job(options);
+  const { medium, shape, tolerance, settings } = checkSolvationOptions(options), job = new Job(options);
   checkMolecule(molecule);
   using device = new Device(options.device);
   using solute = new Solute(molecule, medium, device, job);
@@ -77,7 +70,7 @@ export async function solvationEnergy(molecule: Molecule, options: SolvationOpti
     const term = { solute, mesher: await Mesher.of(molecule, shape, job), factor: 1 };
     // The promise is about the exact energy, which may be smaller than this one by the error.
     const allowed = (energy: number): number => tolerance * Math.abs(energy) / (1 + tolerance);
-    const outcome = await climbLadder([term], { tolerance, allowed, settings, solverShare }, device, job);
+    const outcome = await climbLadder([term], { tolerance, allowed, solver: options }, device, job);
     failure = outcome.failure;
     result = await solute.result(outcome.limits[0].shares, outcome.error, !failure, { ...shape, tolerance });
   }
