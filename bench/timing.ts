@@ -32,6 +32,6 @@ export function printRow(...cells: (string | number)[]): void {
   console.log(`| ${cells.join(" | ")} |`);
 }
 
-export function percent(fraction: number): string {
-  return `${(100 * Math.abs(fraction)).toFixed(2)}%`;
+export function percent(fraction: number, decimals = 2): string {
+  return `${(100 * Math.abs(fraction)).toFixed(decimals)}%`;
 }

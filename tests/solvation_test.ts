@@ -8,6 +8,13 @@ import { moleculeOf, moved, shellRows } from "./support/molecules.ts";
 const ION = moleculeOf([[0, 0, 0, 1, 2]]);
 const energyOf = async (molecule, options) => (await solvationEnergy(molecule, options)).solvationEnergy;
 
+/** The estimate covers the error, and is within the tolerance. */
+async function assertPromise(molecule, physics, tolerance, exact, uncertainty = 0) {
+  const { solvationEnergy: energy, errorEstimate } = await solvationEnergy(molecule, { ...physics, tolerance });
+  below(Math.abs(energy - exact), errorEstimate + uncertainty, "the error");
+  below(errorEstimate, Math.max(1e-4, tolerance * Math.abs(exact)), "the estimate");
+}
+
 for (const sphere of SPHERES) {
   Deno.test(`sphere, ${sphere.name}: within 0.2% of the series`, async () => {
     close(kirkwoodEnergy(sphere) * 332.0716 / COULOMB, sphere.published, 1e-5, "the series");
@@ -27,16 +34,47 @@ Deno.test("sphere: random charges, sizes and media meet the tolerance", async ()
     salt: fc.constantFrom(0, 1e-6, 0.15, 2),
   });
   await fc.assert(
-    fc.asyncProperty(fc.constantFrom(0.5, 2, 15), charges, physics, async (radius, relative, physics) => {
-      const sphere = {
-        radius,
-        physics,
-        charges: relative.map(([x, y, z, q]) => [x * radius, y * radius, z * radius, q]),
-      };
-      close(await energyOf(moleculeOf(sphereRows(sphere)), physics), kirkwoodEnergy(sphere), 0.005);
-    }),
-    { seed: 4, numRuns: 40 },
+    fc.asyncProperty(
+      fc.constantFrom(0.5, 2, 15),
+      charges,
+      physics,
+      fc.constantFrom(0.02, 0.005, 0.001),
+      async (radius, relative, physics, tolerance) => {
+        const sphere = {
+          radius,
+          physics,
+          charges: relative.map(([x, y, z, q]) => [x * radius, y * radius, z * radius, q]),
+        };
+        await assertPromise(moleculeOf(sphereRows(sphere)), physics, tolerance, kirkwoodEnergy(sphere));
+      },
+    ),
+    { seed: 4, numRuns: 40, endOnFailure: true },
   );
+});
+
+Deno.test("sphere: the estimate holds where the charges nearly cancel", async () => {
+  const sphere = {
+    radius: 10,
+    charges: [[-1.5, 0, 0, 1], [0, 0, 0, -2], [1.5, 0, 0, 1]],
+    physics: { epsIn: 1, epsOut: 80, salt: 0.15 },
+  };
+  await assertPromise(moleculeOf(sphereRows(sphere)), sphere.physics, 0.005, kirkwoodEnergy(sphere));
+});
+
+dataTest("a probe of radius 0 keeps the promise, although its surface has creases", async () => {
+  const physics = { epsIn: 2, probe: 0 }, molecule = readPqr("acet");
+  const fine = await energyOf(moved(molecule, 2, [0, 0, 0]), { ...physics, scale: 25 });
+  for (const tolerance of [0.02, 0.005]) await assertPromise(molecule, physics, tolerance, fine);
+});
+
+Deno.test("a tolerance that cannot be met throws, with the error that was reached", async () => {
+  // The charge is so near the surface that the meshes must be finer than this memory allows.
+  const molecule = moleculeOf([[0, 0, 0, 0, 2], [0, 0, 1.998, 1, 0]]);
+  await rejects(solvationEnergy(molecule, { tolerance: 0.001, device: { memory: 0.1 } }), (error) => {
+    match(error.message, /tolerance cannot be met.*memory/);
+    ok(error instanceof ConvergenceError && error.best.errorEstimate > 0.001 * Math.abs(error.best.solvationEnergy));
+    return true;
+  });
 });
 
 Deno.test("without contrast or without charge the energy is zero", async () => {
@@ -89,6 +127,7 @@ dataTest("real molecules: within 0.5% of TABI-PB's extrapolated limits, in any p
     if (limit === undefined) continue;
     const energy = await energyOf(readPqr(name), physics);
     close(energy, limit, 0.005 + uncertainty / Math.abs(limit), name);
+    await assertPromise(readPqr(name), physics, 0.02, limit, uncertainty);
     close(await energyOf(moved(readPqr(name), 1.1, [5000.3, -17, 0.4]), physics), energy, 0.002, `${name} moved`);
   }
   close(await energyOf(readPqr("1aie_runtogether")), await energyOf(readPqr("1aie")), 0.002);

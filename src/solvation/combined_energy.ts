@@ -61,19 +61,14 @@ export async function combinedEnergy(
     term,
   ) => (checkMolecule(term.molecule), { ...term, medium: checkMedium(term), shape: checkShape(term) }));
   using owned = new DisposableStack();
-  const device = owned.use(new Device(options.device)), terms: LadderTerm[] = [], slotOf = new Map<string, number>();
+  const device = owned.use(new Device(options.device)), terms: LadderTerm[] = [];
   let coulombEnergy = 0;
   for (const { molecule, factor, medium, shape } of checked) {
     const twin = checked.findIndex((other) =>
       other.molecule === molecule && other.shape.probe === shape.probe && other.shape.cavities === shape.cavities
     );
-    const solute = owned.use(new Solute(molecule, medium, device, job)), { positions } = solute.charges;
-    // The same atom in two molecules has one place in the sum.
-    const slots = new Int32Array(positions.length / 3).map((_, k) => {
-      const key = positions.subarray(3 * k, 3 * k + 3).join();
-      return slotOf.get(key) ?? slotOf.set(key, slotOf.size).size - 1;
-    });
-    terms.push({ solute, factor, slots, mesher: terms[twin]?.mesher ?? await Mesher.of(molecule, shape, job) });
+    const solute = owned.use(new Solute(molecule, medium, device, job));
+    terms.push({ solute, factor, mesher: terms[twin]?.mesher ?? await Mesher.of(molecule, shape, job) });
     coulombEnergy += factor * await solute.coulombEnergy();
   }
 

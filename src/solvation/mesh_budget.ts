@@ -50,10 +50,10 @@ export class MeshBudget {
     return `${needs} and ${gibibytes(bytesFor(vertices))} of memory, and ${gibibytes(this.#memory)} are free`;
   }
 
-  /** Of the last mesh. A protein's estimate is about 0.5% at scale 1.6, and falls a little faster than h². */
+  /** Of the last mesh. A protein's estimate is about 0.5% at scale 2, and falls nearly as h³. */
   #expectedScale(tolerance: number, ignoringCreases = false): number {
-    const smooth = Math.max(1, 1.6 * (0.005 / tolerance) ** 0.45);
+    const smooth = Math.max(1, 2 * (0.005 / tolerance) ** 0.36);
     const scale = !this.creased ? smooth : ignoringCreases ? Math.max(2, smooth) : Math.max(2, 0.035 / tolerance);
-    return this.#lead.scaleFor(scale, 1500 * smooth ** 2);
+    return this.#lead.scaleFor(scale, 1000 * smooth ** 2);
   }
 }

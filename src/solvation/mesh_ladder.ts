@@ -5,17 +5,16 @@ import type { Device } from "../native/device.ts";
 import type { SurfaceMesh } from "../surface/mesh.ts";
 import type { Mesher } from "../surface/mesher.ts";
 import { checkChargesInside, findStrayCharge } from "./enclosure.ts";
-import { estimateError, extrapolate } from "./error_estimate.ts";
+import { type Contribution, estimateError, extrapolate } from "./error_estimate.ts";
 import { MeshBudget } from "./mesh_budget.ts";
 import type { Solute } from "./solute.ts";
 import { type SolverOptions, solverSettings } from "./solver_settings.ts";
 
-/** `factor` times a solute's energy. `slots` says to which entry of the sum each of its charges belongs. */
+/** `factor` times a solute's energy. */
 export interface LadderTerm {
   solute: Solute;
   mesher: Mesher;
   factor: number;
-  slots?: Int32Array;
 }
 
 export interface LadderGoal {
@@ -67,9 +66,9 @@ export async function climbLadder(
     if (failure !== undefined || error <= allowed) return { ...outcome, failure };
 
     share = clamp(SOLVER_PART * allowed / terms.reduce((sum, term) => sum + Math.abs(term.factor) * sizeOf(term), 0));
-    // At best the estimate falls as h³, or as h² with creases. If even that is too slow, there is no use in going on.
+    // At best the estimate falls as h⁴, or as h² with creases. If even that is too slow, there is no use in going on.
     const finer = Number.isFinite(error)
-      ? Math.max(Math.SQRT2, (error / allowed) ** (creased ? 1 / 2 : 1 / 3))
+      ? Math.max(Math.SQRT2, (error / allowed) ** (creased ? 1 / 2 : 1 / 4))
       : Math.SQRT2;
     obstacle = step === MAX_RUNGS ? `${MAX_RUNGS} meshes were not enough` : budget.obstacleTo(scale * finer);
   }
@@ -108,22 +107,19 @@ function sizeOf({ solute }: LadderTerm): number {
 }
 
 function assess(terms: LadderTerm[], solverShare: number, creased: boolean): LadderOutcome {
-  const length = Math.max(
-    ...terms.map(({ solute, slots }) => slots?.reduce((a, b) => Math.max(a, b + 1), 0) ?? solute.shares[0].length),
-  );
-  const history = terms[0].solute.shares.map((_, rung) => {
-    const sum = new Float64Array(length);
-    for (const { solute, factor, slots } of terms) {
-      solute.shares[rung].forEach((share, k) => sum[slots?.[k] ?? k] += factor * share);
-    }
-    return sum;
+  const contributionOf = ({ solute, factor }: LadderTerm): Contribution => ({
+    factor,
+    positions: solute.charges.positions,
+    history: solute.shares,
   });
   // One extrapolation serves all terms, so that they still add up to the sum.
-  const whole = estimateError(history, creased);
+  const whole = estimateError(terms.map(contributionOf), creased);
   return {
     limits: terms.map((term) => ({
       shares: extrapolate(term.solute.shares, whole),
-      error: estimateError(term.solute.shares, creased).error + solverShare * sizeOf(term),
+      error:
+        (terms.length > 1 ? estimateError([contributionOf(term)], creased) : whole).error / Math.abs(term.factor || 1) +
+        solverShare * sizeOf(term),
     })),
     error: terms.reduce((sum, term) => sum + Math.abs(term.factor) * solverShare * sizeOf(term), whole.error),
   };

@@ -25,6 +25,8 @@ export interface SolvationOptions extends MediumOptions, SurfaceShape, SolverOpt
 }
 
 const SURFACE_KEYS = ["probe", "cavities", "tolerance", "scale", "mesh"];
+/** In kcal/mol. An error below this meets any tolerance, since an energy can be zero. */
+const NEGLIGIBLE = 1e-4;
 const DEFAULT_TOLERANCE = 0.005;
 /** The share of the energy that the sums and GMRES may leave uncertain on one mesh. */
 const ONE_MESH_SHARE = 5e-5;
@@ -69,7 +71,7 @@ export async function solvationEnergy(molecule: Molecule, options: SolvationOpti
   } else {
     const term = { solute, mesher: await Mesher.of(molecule, shape, job), factor: 1 };
     // The promise is about the exact energy, which may be smaller than this one by the error.
-    const allowed = (energy: number): number => tolerance * Math.abs(energy) / (1 + tolerance);
+    const allowed = (energy: number): number => Math.max(NEGLIGIBLE, tolerance * Math.abs(energy) / (1 + tolerance));
     const outcome = await climbLadder([term], { tolerance, allowed, solver: options }, device, job);
     failure = outcome.failure;
     result = await solute.result(outcome.limits[0].shares, outcome.error, !failure, { ...shape, tolerance });

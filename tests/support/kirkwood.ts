@@ -13,25 +13,43 @@ export function kappaOf({ epsOut, salt, temperature = 300 }: Sphere["physics"]):
   return Math.sqrt(2529.12 * salt / (epsOut * temperature));
 }
 
-export function kirkwoodEnergy({ radius, charges, physics }: Sphere): number {
-  const { epsIn, epsOut } = physics, x = kappaOf(physics) * radius;
+/** In kcal/mol/e: the reaction potential at a point inside, and the whole potential at one outside. */
+function series({ radius, charges, physics }: Sphere, point: number[]): number {
+  const { epsIn, epsOut } = physics, r = Math.hypot(point[0], point[1], point[2]);
+  const x = kappaOf(physics) * radius, y = kappaOf(physics) * r;
   let total = 0;
-  for (const a of charges) {
-    for (const b of charges) {
-      const lengths = Math.hypot(a[0], a[1], a[2]) * Math.hypot(b[0], b[1], b[2]);
-      const cosine = lengths > 0 ? (a[0] * b[0] + a[1] * b[1] + a[2] * b[2]) / lengths : 1;
-      // ratio = x k_(n-1)(x) / k_n(x), from the recurrence of the modified spherical Bessel functions.
-      for (let n = 0, ratio = x, legendre = 1, before = 0; n < 2000; n++) {
-        const g = -(n + 1) - ratio;
-        total += (epsIn * (n + 1) + epsOut * g) / (epsIn * n - epsOut * g) * a[3] * b[3] *
-          (lengths / radius ** 2) ** n *
-          legendre;
-        ratio = x * x / (ratio + 2 * n + 1);
-        [before, legendre] = [legendre, ((2 * n + 1) * cosine * legendre - n * before) / (n + 1)];
-      }
+  for (const [a, b, c, charge] of charges) {
+    const depth = Math.hypot(a, b, c),
+      cosine = depth * r > 0 ? (a * point[0] + b * point[1] + c * point[2]) / (depth * r) : 1;
+    // The ratios are x k_(n-1)(x) / k_n(x), from the recurrence of the modified spherical Bessel functions.
+    let ratio = x, outerRatio = y, decay = Math.exp(x - y) * radius / r, legendre = 1, before = 0;
+    for (let n = 0; n < 2000; n++) {
+      const g = -(n + 1) - ratio, reflected = (epsIn * (n + 1) + epsOut * g) / (epsIn * n - epsOut * g);
+      total += charge * (depth / radius) ** n * legendre *
+        (r <= radius ? reflected * (r / radius) ** n : (1 + reflected) * decay);
+      decay *= radius / r * (outerRatio + 2 * n + 1) / (ratio + 2 * n + 1);
+      [ratio, outerRatio] = [x * x / (ratio + 2 * n + 1), y * y / (outerRatio + 2 * n + 1)];
+      [before, legendre] = [legendre, ((2 * n + 1) * cosine * legendre - n * before) / (n + 1)];
     }
   }
-  return COULOMB / (2 * epsIn * radius) * total;
+  return COULOMB / (epsIn * radius) * total;
+}
+
+/** Each charge's ½ q φ. */
+export function kirkwoodShares(sphere: Sphere): number[] {
+  return sphere.charges.map((charge) => charge[3] * series(sphere, charge) / 2);
+}
+
+export function kirkwoodEnergy(sphere: Sphere): number {
+  return kirkwoodShares(sphere).reduce((a, b) => a + b);
+}
+
+/** The whole potential, on either side. */
+export function kirkwoodPotential(sphere: Sphere, point: number[]): number {
+  const own = ([x, y, z, charge]: number[]): number =>
+    COULOMB * charge / (sphere.physics.epsIn * Math.hypot(point[0] - x, point[1] - y, point[2] - z));
+  return series(sphere, point) +
+    (Math.hypot(...point) <= sphere.radius ? sphere.charges.map(own).reduce((a, b) => a + b) : 0);
 }
 
 /** Rows of x, y, z, charge and radius: one uncharged ball, and the charges as atoms of no radius. */

@@ -1,3 +1,5 @@
+import type { Molecule } from "../../mod.ts";
+
 /** From rows of x, y, z, charge and radius. */
 export function moleculeOf(rows: number[][]) {
   return {
@@ -7,12 +9,12 @@ export function moleculeOf(rows: number[][]) {
   };
 }
 
-export function pqrOf(rows) {
+export function pqrOf(rows: number[][]) {
   return rows.map((row, k) => `ATOM ${k + 1} C UNK 1 ${row.map((value) => value.toFixed(6)).join(" ")}\n`).join("");
 }
 
 /** Turned by `angle` about (1, 2, 3), and then moved. */
-export function moved(molecule, angle, shift) {
+export function moved(molecule: Molecule, angle: number, shift: number[]): Molecule {
   const axis = [1, 2, 3].map((x) => x / Math.sqrt(14)), p = molecule.positions;
   const positions = p.map((x, at) => {
     const k = at % 3, [a, b] = [(k + 1) % 3, (k + 2) % 3], first = at - k;
@@ -24,7 +26,7 @@ export function moved(molecule, angle, shift) {
 }
 
 /** A closed shell of touching atoms around a hollow. */
-export function shellRows(radius, count) {
+export function shellRows(radius: number, count: number) {
   return Array.from({ length: count }, (_, k) => {
     const z = (2 * k + 1) / count - 1, across = Math.sqrt(1 - z * z), turn = 2.399963 * k;
     return [radius * across * Math.cos(turn), radius * across * Math.sin(turn), radius * z, 0, 1.8];
