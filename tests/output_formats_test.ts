@@ -140,8 +140,8 @@ found = dict(elements=[atom.GetAtomicNum() for atom in atoms], places=np.array(l
   );
   deepEqual(found.elements, [7, 6, 20]);
   below(relativeError(found.positions, molecule.positions), 1e-6);
-  // Open Babel hands the grid on with six digits, which is 0.005 Å in this origin.
-  checkField(found, 1e-3);
+  // Open Babel's older bohr differs by 7e-8, which is 1e-4 Å at this origin.
+  checkField(found, 3e-5);
   below(relativeError(found.values, GRID_VALUES), 5e-6);
   const lines = textOf(content()).split("\n");
   equal(lines[0], "Potential in kcal/mol/e");
