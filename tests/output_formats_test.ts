@@ -67,7 +67,8 @@ mesh = reader.GetOutput()
 data = mesh.GetPointData()
 found = {data.GetArrayName(k): array(data.GetArray(k)) for k in range(data.GetNumberOfArrays())}
 found.update(title=reader.GetHeader(), positions=array(mesh.GetPoints().GetData()), faces=mesh.GetNumberOfPolys(),
-  triangles=array(mesh.GetPolys().GetConnectivityArray()), active=[data.GetScalars().GetName(), data.GetNormals().GetName()])`,
+  triangles=array(mesh.GetPolys().GetConnectivityArray()),
+  active=[data.GetScalars().GetName(), data.GetNormals().GetName()])`,
   );
   deepEqual([found.faces, found.triangles], [MESH.triangles.length / 3, [...MESH.triangles]]);
   below(relativeError(found.positions, MESH.positions) + relativeError(found.Normals, MESH.normals), 1e-6);
