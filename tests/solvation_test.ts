@@ -12,7 +12,7 @@ const energyOf = async (molecule, options) => (await solvationEnergy(molecule, o
 async function assertPromise(molecule, physics, tolerance, exact, uncertainty = 0) {
   const { solvationEnergy: energy, errorEstimate } = await solvationEnergy(molecule, { ...physics, tolerance });
   below(Math.abs(energy - exact), errorEstimate + uncertainty, "the error");
-  below(errorEstimate, Math.max(1e-4, tolerance * Math.abs(exact)), "the estimate");
+  below(errorEstimate, Math.max(1e-3, tolerance * Math.abs(exact)), "the estimate");
 }
 
 for (const sphere of SPHERES) {

@@ -10,6 +10,7 @@ import { GridIndex } from "../surface/grid_index.ts";
 export interface Contribution {
   factor: number;
   positions: Float64Array;
+  charges: Float64Array;
   history: Float64Array[];
 }
 
@@ -29,7 +30,7 @@ export function estimateError(sum: Contribution[], creased: boolean): Estimate {
   const totalOn = (mesh: number): number =>
     sum.reduce((total, { factor, history }) => total + factor * history.at(mesh)!.reduce((a, b) => a + b, 0), 0);
   const last = totalOn(-1) - totalOn(-2), previous = meshes > 2 ? totalOn(-2) - totalOn(-3) : 0;
-  const noise = Math.sqrt(lastChanges(sum, PLACE, false).reduce((total, change) => total + change * change, 0));
+  const noise = noiseOf(sum);
   const regional = lastChanges(sum, REGION, true).reduce((total, change) => total + Math.abs(change), 0);
   // Over two steps h is halved, and the error with it.
   if (creased) {
@@ -37,6 +38,18 @@ export function estimateError(sum: Contribution[], creased: boolean): Estimate {
   }
   const settled = previous / last > 1.5 && previous / last < 3;
   return { weights: settled ? [-1, 2] : [1], error: Math.max(2 * Math.abs(last), 3 * noise, 1.2 * regional) };
+}
+
+/** The l2 norm of the last changes. A shift of the whole potential counts only by the net charge that feels it. */
+function noiseOf(sum: Contribution[]): number {
+  if (sum.length > 1) {
+    return Math.sqrt(lastChanges(sum, PLACE, false).reduce((total, change) => total + change * change, 0));
+  }
+  const [{ factor, charges, history }] = sum, [before, finest] = history.slice(-2);
+  const over = (term: (charge: number, change: number) => number): number =>
+    charges.reduce((total, charge, k) => total + term(charge, finest[k] - before[k]), 0);
+  const shift = over((q, change) => q * change) / over((q) => q * q) || 0;
+  return Math.abs(factor) * Math.sqrt(over((q, change) => (change - shift * q) ** 2) + (shift * over((q) => q)) ** 2);
 }
 
 export function extrapolate(history: Float64Array[], { weights }: Estimate): Float64Array {

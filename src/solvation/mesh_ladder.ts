@@ -56,7 +56,13 @@ export async function climbLadder(
     if (meshes === undefined) continue;
     let failure: string | undefined;
     for (const { solute, mesher } of terms) {
-      const problem = await solute.solve(meshes.get(mesher)!, solverSettings(goal.solver, share, false), scale);
+      // A solute that screens better than its solvent magnifies the sums' errors.
+      const margin = Math.max(1, 2 * solute.medium.epsIn / solute.medium.epsOut);
+      const problem = await solute.solve(
+        meshes.get(mesher)!,
+        solverSettings(goal.solver, share / margin, false),
+        scale,
+      );
       failure ??= problem;
     }
     const { limits, error } = outcome = assess(terms, share, creased);
@@ -110,6 +116,7 @@ function assess(terms: LadderTerm[], solverShare: number, creased: boolean): Lad
   const contributionOf = ({ solute, factor }: LadderTerm): Contribution => ({
     factor,
     positions: solute.charges.positions,
+    charges: solute.charges.values,
     history: solute.shares,
   });
   // One extrapolation serves all terms, so that they still add up to the sum.

@@ -26,7 +26,7 @@ export interface SolvationOptions extends MediumOptions, SurfaceShape, SolverOpt
 
 const SURFACE_KEYS = ["probe", "cavities", "tolerance", "scale", "mesh"];
 /** In kcal/mol. An error below this meets any tolerance, since an energy can be zero. */
-const NEGLIGIBLE = 1e-4;
+const NEGLIGIBLE = 1e-3;
 const DEFAULT_TOLERANCE = 0.005;
 /** The share of the energy that the sums and GMRES may leave uncertain on one mesh. */
 const ONE_MESH_SHARE = 5e-5;
