@@ -4,6 +4,8 @@
 #include <complex>
 #include <cstring>
 
+#include "core/workers.h"
+
 namespace pafnuty {
 namespace {
 
@@ -11,6 +13,21 @@ constexpr std::size_t kScalarBytes[] = {4, 8, 8, 16};
 constexpr std::size_t kMaxEntries = std::size_t{1} << 36;
 // Sums run over fixed pieces and then in order, so that they do not depend on the number of threads.
 constexpr std::size_t kPieceRows = 4096;
+
+// Calls visit(offset, length) over a block's bytes. The threads share the page faults of memory that is new.
+void ForEachPage(const Block& block, const std::function<void(std::size_t, std::size_t)>& visit) {
+  constexpr std::size_t kPage = 2 << 20;
+  const std::size_t bytes = block.bytes.size();
+  Workers(*block.device).For((bytes + kPage - 1) / kPage, [&](std::size_t k) {
+    visit(k * kPage, std::min(kPage, bytes - k * kPage));
+  });
+}
+
+void Copy(const Block& block, const void* from, void* to) {
+  ForEachPage(block, [&](std::size_t at, std::size_t length) {
+    std::memcpy(static_cast<std::byte*>(to) + at, static_cast<const std::byte*>(from) + at, length);
+  });
+}
 
 double Conjugate(double value) { return value; }
 std::complex<double> Conjugate(std::complex<double> value) { return std::conj(value); }
@@ -120,16 +137,17 @@ pf_status pf_block_create(pf_handle device, int32_t scalar, int32_t rows, int32_
     created->rows = rows;
     created->width = width;
     created->bytes.resize(created->rows * width * kScalarBytes[scalar]);
+    ForEachPage(*created, [&](std::size_t at, std::size_t length) { std::memset(&created->bytes[at], 0, length); });
     Return(created, block);
   });
 }
 
 pf_status pf_block_write(pf_handle block, const void* values, uint64_t bytes) {
-  return Guarded([&] { std::copy_n(static_cast<const std::byte*>(values), bytes, BytesOf(block, values, bytes)); });
+  return Guarded([&] { Copy(*From<Block>(block), values, BytesOf(block, values, bytes)); });
 }
 
 pf_status pf_block_read(pf_handle block, void* values, uint64_t bytes) {
-  return Guarded([&] { std::copy_n(BytesOf(block, values, bytes), bytes, static_cast<std::byte*>(values)); });
+  return Guarded([&] { Copy(*From<Block>(block), BytesOf(block, values, bytes), values); });
 }
 
 pf_status pf_block_dots(const pf_handle* blocks, int32_t count, pf_handle y, double* products, int32_t length) {

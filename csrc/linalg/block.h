@@ -11,7 +11,7 @@ struct Block : Object {
   pf_scalar scalar = PF_REAL64;
   std::size_t rows = 0;
   std::size_t width = 0;
-  Buffer<std::byte> bytes;
+  Scratch<std::byte> bytes;
 
   template <class T>
   T* Data() {

@@ -61,11 +61,15 @@ std::vector<GridPoint> GridByOctant(const LagrangeBasis& basis) {
 Buffer<double> ReduceRows(const FarView& view, const std::vector<GridPoint>& grid, double error, std::size_t& stride,
                           const Workers& workers) {
   const std::size_t columns = grid.size() / 8, rows = Padded<double>(6 * std::min<std::size_t>(columns, 160) + 64);
-  std::vector<Point> sources;
-  for (const auto& [number, u, weight] : grid) {
-    sources.push_back({view.half_width * u[0], view.half_width * u[1], view.half_width * u[2]});
-  }
-  const Buffer<double> values = KernelMatrix(view.kernel, FarSamples(view, rows), sources);
+  const std::vector<Point> samples = FarSamples(view, rows);
+  Buffer<double> values[8];
+  workers.For(8, [&](std::size_t octant) {
+    std::vector<Point> sources;
+    for (const auto& [number, u, weight] : std::span(grid).subspan(octant * columns, columns)) {
+      sources.push_back({view.half_width * u[0], view.half_width * u[1], view.half_width * u[2]});
+    }
+    values[octant] = KernelMatrix(view.kernel, samples, sources);
+  });
   PivotedQr blocks[8];
   Device alone = workers.device;
   alone.threads = 1;
@@ -74,7 +78,8 @@ Buffer<double> ReduceRows(const FarView& view, const std::vector<GridPoint>& gri
     for (std::size_t j = 0; j < grid.size(); ++j) {
       const double factor = Sign(parity, j / columns) * grid[j].weight / (error * std::sqrt(8.0 * rows));
       double* column = &block[j % columns * rows];
-      for (std::size_t i = 0; i < rows; ++i) column[i] += factor * values[j * rows + i];
+      const double* sampled = &values[j / columns][j % columns * rows];
+      for (std::size_t i = 0; i < rows; ++i) column[i] += factor * sampled[i];
     }
     // The eight together may use a third of the error.
     blocks[parity] = FactorPivoted(block, rows, 1.0 / 72, kMaxRank / 5, Workers(alone));
@@ -155,12 +160,14 @@ std::shared_ptr<const Skeleton> FindSkeleton(const FarView& view, int nodes, dou
   for (int pivot : factors.pivots) skeleton->points.push_back(grid[pivot].unit);
   skeleton->compress.resize(size * width);
   skeleton->expand.resize(rank * size);
-  for (std::size_t k = 0; k < rank; ++k) {
-    for (std::size_t j = 0; j < size; ++j) {
-      const double entry = factors.r[k * size + j] * grid[factors.pivots[k]].weight / grid[j].weight;
-      skeleton->compress[grid[j].number * width + k] = skeleton->expand[k * size + grid[j].number] = entry;
+  workers.For(8, [&](std::size_t octant) {
+    for (std::size_t k = 0; k < rank; ++k) {
+      for (std::size_t j = octant * size / 8; j < (octant + 1) * size / 8; ++j) {
+        const double entry = factors.r[k * size + j] * grid[factors.pivots[k]].weight / grid[j].weight;
+        skeleton->compress[grid[j].number * width + k] = skeleton->expand[k * size + grid[j].number] = entry;
+      }
     }
-  }
+  });
   return skeleton;
 }
 

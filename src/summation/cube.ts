@@ -9,7 +9,7 @@ import { Tree } from "./tree.ts";
 const BEST_FILLING = Math.SQRT1_2 / 2;
 const ENLARGEMENTS = [1, 1.15, 1.32, 1.52, 1.74];
 /** The trial trees have leaves of at most about this many sample points. */
-const SAMPLE_LEAF_SIZE = 16;
+const SAMPLE_LEAF_SIZE = 12;
 
 /** The centre and half width of the cube, among a few, on which a sample of the sources promises the least work. */
 export function chooseCube(device: Device, sources: StoredPoints, targets: Points, leafSize: number): Float64Array {

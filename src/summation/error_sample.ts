@@ -3,14 +3,17 @@
 import { jitter } from "./points.ts";
 
 const SAMPLE_SIZE = 160;
+const BLOCK_ROWS = 256;
 
 /** Columns of the fields whose error is judged together: a vector's potential, or its gradient. */
 interface Quantity {
   first: number;
   width: number;
-  /** Of the largest entry, by which all are divided so that no square overflows. */
+  /** All entries are multiplied by this, so that no square overflows or underflows. */
   inverseSize: number;
   squaredNorm: number;
+  /** The same for each block of rows. */
+  blocks: Float64Array;
 }
 
 /**
@@ -58,31 +61,56 @@ export class ErrorSample {
 
   /** Each target has a stretch of a line, as long as its chance, and one point is drawn in each unit of that line. */
   #choose(): void {
-    const fields = this.#fields, count = fields.length / this.#width, even = SAMPLE_SIZE / 2 / count;
-    const columns = new Float64Array(this.#width), sizes = new Float64Array(this.#width);
-    for (const { first, width, inverseSize, squaredNorm } of this.#quantities) {
-      columns.fill(squaredNorm > 0 ? SAMPLE_SIZE / 2 / this.#quantities.length / squaredNorm : 0, first, first + width);
-      sizes.fill(inverseSize, first, first + width);
-    }
-    for (let index = 0, at = 0, drawn = 0, next = jitter(0), covered = 0; index < count; index++) {
-      let chance = even;
-      for (let c = 0; c < columns.length; c++, at++) chance += columns[c] * (fields[at] * sizes[c]) ** 2;
-      if (chance < 1 && (covered += chance) <= next) continue;
-      if (chance < 1) next = ++drawn + jitter(drawn);
-      this.indices.push(index);
-      this.#weights.push(1 / Math.min(1, chance));
+    const fields = this.#fields,
+      rowWidth = this.#width,
+      count = fields.length / rowWidth,
+      even = SAMPLE_SIZE / 2 / count;
+    const quantities = this.#quantities.filter(({ squaredNorm }) => squaredNorm > 0),
+      part = SAMPLE_SIZE / 2 / quantities.length;
+    let drawn = 0, next = jitter(0), covered = 0;
+    for (let start = 0; start < count; start += BLOCK_ROWS) {
+      const end = Math.min(count, start + BLOCK_ROWS);
+      let stretch = even * (end - start);
+      for (const { blocks, squaredNorm } of quantities) stretch += part * blocks[start / BLOCK_ROWS] / squaredNorm;
+      if (stretch < 1 && covered + stretch <= next) {
+        covered += stretch;
+        continue;
+      }
+      for (let index = start; index < end; index++) {
+        let chance = even;
+        for (const quantity of quantities) {
+          chance += part * sumOfSquares(fields, rowWidth, quantity, index, index + 1) / quantity.squaredNorm;
+        }
+        if (chance < 1 && (covered += chance) <= next) continue;
+        if (chance < 1) next = ++drawn + jitter(drawn);
+        this.indices.push(index);
+        this.#weights.push(1 / Math.min(1, chance));
+      }
     }
   }
 }
 
-function measure(fields: Float64Array, rowWidth: number, first: number, width: number): Quantity {
-  let size = 1e-300, squaredNorm = 0;
-  for (let c = first; c < first + width; c++) {
-    for (let at = c; at < fields.length; at += rowWidth) if (Math.abs(fields[at]) > size) size = Math.abs(fields[at]);
+function measure(fields: Float64Array, rowWidth: number, first: number, width: number, inverseSize = 1): Quantity {
+  const count = fields.length / rowWidth, columns = { first, width, inverseSize };
+  const blocks = new Float64Array(Math.ceil(count / BLOCK_ROWS))
+    .map((_, k) => sumOfSquares(fields, rowWidth, columns, k * BLOCK_ROWS, Math.min(count, (k + 1) * BLOCK_ROWS)));
+  const squaredNorm = blocks.reduce((a, b) => a + b, 0);
+  if (inverseSize === 1 && (squaredNorm < 1e-200 || squaredNorm > 1e200)) {
+    return measure(fields, rowWidth, first, width, squaredNorm < 1 ? 1e200 : 1e-200);
   }
-  const inverseSize = 1 / size;
+  return { ...columns, squaredNorm, blocks };
+}
+
+function sumOfSquares(
+  fields: Float64Array,
+  rowWidth: number,
+  { first, width, inverseSize }: Pick<Quantity, "first" | "width" | "inverseSize">,
+  start: number,
+  end: number,
+): number {
+  let sum = 0;
   for (let c = first; c < first + width; c++) {
-    for (let at = c; at < fields.length; at += rowWidth) squaredNorm += (fields[at] * inverseSize) ** 2;
+    for (let at = start * rowWidth + c; at < end * rowWidth; at += rowWidth) sum += (fields[at] * inverseSize) ** 2;
   }
-  return { first, width, inverseSize, squaredNorm };
+  return sum;
 }

@@ -29,26 +29,33 @@ export class StoredPoints implements Points {
     }
     this.count = checkCount(coordinates.length / 3, name);
     this.coordinates = coordinates;
-    for (let axis = 0; axis < 3; axis++) {
-      let low = Infinity, high = -Infinity;
-      for (let at = axis; at < coordinates.length; at += 3) {
-        const x = coordinates[at];
-        if (x >= low && x <= high) continue;
+    // Only a point outside the bounds so far needs a closer look, and NaN is outside any.
+    for (let at = 0; (at = nextOutside(coordinates, at, this.low, this.high)) < coordinates.length; at += 3) {
+      for (let axis = 0; axis < 3; axis++) {
+        const x = coordinates[at + axis];
         if (!(Math.abs(x) <= MAX_POSITION)) {
           const remedy = `Give finite coordinates within ±${MAX_POSITION.toExponential()}`;
-          throw new InputError(`${name} ${(at - axis) / 3 + 1} has the coordinate ${x}`, remedy);
+          throw new InputError(`${name} ${at / 3 + 1} has the coordinate ${x}`, remedy);
         }
-        low = Math.min(low, x);
-        high = Math.max(high, x);
+        this.low[axis] = Math.min(this.low[axis], x);
+        this.high[axis] = Math.max(this.high[axis], x);
       }
-      this.low[axis] = low;
-      this.high[axis] = high;
     }
   }
 
   at(index: number): number[] {
     return [this.coordinates[3 * index], this.coordinates[3 * index + 1], this.coordinates[3 * index + 2]];
   }
+}
+
+function nextOutside(p: Float64Array, at: number, low: number[], high: number[]): number {
+  const x0 = low[0], y0 = low[1], z0 = low[2], x1 = high[0], y1 = high[1], z1 = high[2];
+  for (; at < p.length; at += 3) {
+    if (!(p[at] >= x0 && p[at] <= x1 && p[at + 1] >= y0 && p[at + 1] <= y1 && p[at + 2] >= z0 && p[at + 2] <= z1)) {
+      break;
+    }
+  }
+  return at;
 }
 
 export function checkCount(count: number, name: string): number {
