@@ -4,8 +4,8 @@ import { cpus } from "node:os";
 import { resolve } from "node:path";
 import { Arguments } from "../src/cli/command.ts";
 import { checkChoice } from "../src/core/validate.ts";
-import { benchPoissonBoltzmann } from "./pb.ts";
-import { benchSum, benchSumScaling, type Peer } from "./sum.ts";
+import { benchPoissonBoltzmann, benchPoissonBoltzmannScaling } from "./pb.ts";
+import { benchSum, benchSumKernels, benchSumScaling, type Peer } from "./sum.ts";
 
 const args = new Arguments("bench", {
   operands: [],
@@ -24,16 +24,18 @@ const peers = args.all("peer").map((text): Peer => {
   return { name, path: pathOf(path)!, settings: settings.split(",") };
 });
 const folder = Deno.makeTempDirSync(), runs = args.number("runs") ?? 3;
-const PARTS: Record<string, () => void> = {
+const PARTS: Record<string, () => void | Promise<void>> = {
   "pb": () => benchPoissonBoltzmann(folder, runs, pathOf(args.text("tabi"))),
+  "pb-scaling": () => benchPoissonBoltzmannScaling(folder),
   "sum": () => benchSum(folder, runs, peers, pathOf(args.text("plot"))),
+  "sum-kernels": benchSumKernels,
   "sum-scaling": () => benchSumScaling(folder, runs),
 };
 
 console.log(`${cpus()[0].model}, ${navigator.hardwareConcurrency} cores`);
 try {
   for (const name of args.has("only") ? args.all("only") : Object.keys(PARTS)) {
-    PARTS[checkChoice("the part", name, Object.keys(PARTS))]();
+    await PARTS[checkChoice("the part", name, Object.keys(PARTS))]();
   }
 } finally {
   Deno.removeSync(folder, { recursive: true });

@@ -2,6 +2,7 @@
 
 import { KJ_PER_KCAL } from "../src/atoms/units.ts";
 import { statOf } from "../src/cli/files.ts";
+import { parsePqr } from "../src/formats/pqr.ts";
 import { percent, printHeader, printRow, ROOT, timeCommand, type Timed } from "./timing.ts";
 
 /** TABI-PB's energies for its own copy of 1A63 extrapolate to this, in kcal/mol, give or take 3. */
@@ -57,5 +58,38 @@ export function benchPoissonBoltzmann(folder: string, runs: number, tabi?: strin
       PATH: `${tabi.replace(/[^/]*$/, "")}:${Deno.env.get("PATH")}`,
     });
     report("TABI-PB", `scale ${scale}`, run, kilojoules(run, /Solvation energy = (\S+)/));
+  }
+}
+
+/** A large protein, ten copies of it in contact, and the protein with one atom far away. */
+export function benchPoissonBoltzmannScaling(folder: string): void {
+  const { positions, charges, radii } = parsePqr(Deno.readFileSync("/usr/share/apbs/examples/misc/achbp.pqr"));
+  const along = (axis: number): Float64Array => positions.filter((_, at) => at % 3 === axis).sort();
+  // The copies' outermost atoms reach past one another's.
+  const [dx, dy] = [0, 1].map((axis) => 0.97 * (along(axis).at(-1)! - along(axis)[0]));
+  const copyAt = (x: number, y: number): string =>
+    [...charges].map((charge, k) => {
+      const place = [positions[3 * k] + x, positions[3 * k + 1] + y, positions[3 * k + 2]].map((c) => c.toFixed(3));
+      return `ATOM ${k + 1} X UNK 1 ${place.join(" ")} ${charge.toFixed(4)} ${radii[k].toFixed(4)}\n`;
+    }).join("");
+  const inputs = {
+    "achbp": copyAt(0, 0),
+    "and an ion 10,000 Å away": `${copyAt(0, 0)}ATOM 1 NA ION 1 10000.000 0.000 0.000 1.0000 1.5000\n`,
+    "ten copies in contact": Array.from({ length: 10 }, (_, k) => copyAt(k % 5 * dx, Math.floor(k / 5) * dy)).join(""),
+  };
+  printHeader("Tolerance 0.01", "Atoms", "Vertices", "kcal/mol", "Estimate", "Seconds", "MB");
+  for (const [name, text] of Object.entries(inputs)) {
+    Deno.writeTextFileSync(`${folder}/large.pqr`, text);
+    const run = timeCommand([`${ROOT}pafnuty`, "pb", "large.pqr", "--tolerance", "0.01", "--json"], 1, folder);
+    const { atoms, vertices, solvationEnergy: energy, errorEstimate } = JSON.parse(run.stdout);
+    printRow(
+      name,
+      atoms,
+      vertices,
+      energy.toFixed(0),
+      percent(errorEstimate / energy),
+      run.seconds.toFixed(1),
+      run.megabytes.toFixed(0),
+    );
   }
 }

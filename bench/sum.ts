@@ -1,5 +1,6 @@
 // The Coulomb potential of 1e6 charges at themselves: time against achieved error, threads, and size.
 
+import { type ApplyOptions, planSum, type SumKernel } from "../mod.ts";
 import { formatNpy, parseNpy } from "../src/formats/npy.ts";
 import { type Cloud, makeCloud } from "../tests/support/clouds.ts";
 import { COULOMB, directPotentials, sampler } from "../tests/support/direct_sum.ts";
@@ -89,5 +90,31 @@ export function benchSumScaling(folder: string, runs: number): void {
         );
       }
     }
+  }
+}
+
+/** In this process, since a kernel that is a function has no command line. */
+export async function benchSumKernels(): Promise<void> {
+  const { points, charges } = makeCloud("cube", 1e6);
+  const cases: [string, SumKernel, ApplyOptions?, number?][] = [
+    ["coulomb", { name: "coulomb" }],
+    ["coulomb, with gradients", { name: "coulomb" }, { gradient: true }],
+    ["coulomb, four vectors", { name: "coulomb" }, {}, 4],
+    ["yukawa, κ = 0.5", { name: "yukawa", kappa: 0.5 }],
+    ["the same as a function", (r: number): number => Math.exp(-0.5 * r) / r],
+    ["yukawa, κ = 100", { name: "yukawa", kappa: 100 }],
+    ["sine, κ = π", { name: "sine", kappa: Math.PI }],
+    ["gaussian, width 0.2", { name: "gaussian", width: 0.2 }],
+  ];
+  printHeader("Kernel, 1e6 points in a cube", "Seconds for 1e-3", "1e-6", "1e-9");
+  for (const [label, kernel, options, vectors = 1] of cases) {
+    const times: string[] = [];
+    for (const tolerance of [1e-3, 1e-6, 1e-9]) {
+      const start = performance.now();
+      using plan = await planSum(points, { kernel, tolerance });
+      await plan.applyMany(Array.from({ length: vectors }, () => ({ charges })), options);
+      times.push(((performance.now() - start) / 1000).toFixed(2));
+    }
+    printRow(label, ...times);
   }
 }

@@ -22,7 +22,11 @@
    : (device).instruction_set == InstructionSet::kAvx2 ? HWY_CHOOSE_AVX2(name) \
                                                        : &HWY_STATIC_DISPATCH(name))
 #else
-#define PF_DISPATCH(device, name) (static_cast<void>(device), &HWY_STATIC_DISPATCH(name))
+template <class Function>
+Function* OnlyCopy(const pafnuty::Device&, Function* function) {
+  return function;
+}
+#define PF_DISPATCH(device, name) OnlyCopy(device, &HWY_STATIC_DISPATCH(name))
 #endif
 
 // Marks the functions of kernel mathematics.
