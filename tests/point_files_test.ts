@@ -34,6 +34,8 @@ Deno.test("tables: faults are located", () => {
     ["1 2 nan\n4 5 6", /:1: the value in column 3 is "nan"/],
     ["1,2,3\n4,,6", /:2: the value in column 2 is ""/],
     ["1 2 3\nend", /:2: the value in column 1 is "end"/],
+    ["1,2,3\n#N/A,5,6", /:2: the value in column 1 is "#N\/A"/],
+    ["0,1,2,3\n0.5,0.5,0.5,1", /:1: .*pandas/],
     ["1,5 2,5 3,5", /decimal point/],
     ["1,5;2,5;3,5", /decimal point/],
     ['"1,5","2,5","3,5"', /decimal point/],
@@ -101,6 +103,12 @@ Deno.test("sum command: dipoles, targets, a kernel and CSV", async () => {
 
 Deno.test("sum command: a header names the columns, and a grid gives the targets", async () => {
   using folder = new Workspace();
+  const turned = await folder.json(
+    "sum",
+    folder.write("d.txt", "x y z mz my mx q\n0 0 0 1 0 0 0\n0 0 2 0 0 0 3"),
+    "--dipoles",
+  );
+  below(relativeError(turned.potentials, [1.5, 0.25]), 1e-14);
   const file = folder.write("a.csv", ",q,z,y,x\n0,5,0,0,1\n");
   await folder.json("sum", file, "--grid", "-1,0,0,1,1,1,2,1,2", "--output", "out.csv");
   const [header, ...rows] = folder.read("out.csv").trim().split("\n");
@@ -117,6 +125,7 @@ Deno.test("sum command: bad files exit with 2 and leave the output alone", async
     [[folder.write("huge.npy", npyOf(new Float64Array(4), [3e9, 4]))], /3000000000 rows. Give at most/],
     [[folder.write("nan.npy", npyOf(Float64Array.of(0, 0, 0, 1, 0, NaN, 2, -3), [2, 4]))], /row 2 holds NaN/],
     [[folder.write("three.txt", "0 0 0\n")], /3 columns. Write x y z q/],
+    [[folder.write("r.csv", "x,y,z,radius,charge\n0,0,0,1,1")], /"radius" would be summed/],
     [[file, "--dipoles"], /x y z mx my mz/],
     [[file, "--tolerance", "1e-16"], /cannot be reached/],
     [[file, "--kappa", "1"], /coulomb kernel has no kappa/],

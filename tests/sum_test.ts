@@ -192,6 +192,30 @@ Deno.test("sum: a sum that cancels is refined until it keeps the tolerance, or e
   });
 });
 
+Deno.test("sum: the tolerance holds where only the far tail of a kernel counts", async () => {
+  const { points, charges } = makeCloud("cube", 6000), masked = charges.map((q, k) => points[3 * k] < -0.5 ? q : 0);
+  const targets = randomValues(3 * 2000, 3).map((x, at) => at % 3 === 0 ? 0.6 + x / 4 : x);
+  for (const known of [judge.yukawa(120), judge.asFunction(judge.yukawa(60)), judge.asFunction(judge.gaussian(0.1))]) {
+    const exact = directPotentials(known, targets, points, masked);
+    for (const method of ["direct", "multipole"]) {
+      const options = { kernel: known.kernel, targets, method, tolerance: 1e-4 };
+      below(relativeError((await sum(points, { charges: masked }, options)).potentials, exact), 1e-4, method);
+    }
+  }
+});
+
+Deno.test("sum: a narrow peak in a kernel, and one target between two huge charges", async () => {
+  const { points, charges } = makeCloud("cube", 2000), value = (r) => 1 / r + Math.exp(-(((r - 0.53) / 0.003) ** 2));
+  const peaked = await sum(points, { charges }, { kernel: value });
+  below(relativeError(peaked.potentials, directPotentials({ value }, points, points, charges)), 1e-6);
+  const sources = Float64Array.of(...points, 0.3, 0.1, 1e-7, 0.3, 0.1, -1e-7),
+    strengths = Float64Array.of(...charges, 1e7, -1e7);
+  const targets = Float64Array.of(...points, 0.3001, 0.1002, 0),
+    options = { targets, method: "multipole", tolerance: 1e-5 };
+  const { potentials } = await sum(sources, { charges: strengths }, options);
+  below(relativeError(potentials, directPotentials(COULOMB, targets, sources, strengths)), 1e-5);
+});
+
 Deno.test("sum: the number of threads does not change the result", async () => {
   const { points, charges } = makeCloud("gaussian", 40_000);
   const on = async (threads) => (await sum(points, { charges }, { device: { threads }, tolerance: 1e-4 })).potentials;

@@ -16,6 +16,8 @@ export interface PointFile {
   points: Float64Array;
   /** The other columns, in order. */
   columns: Float64Array[];
+  /** Of those, if the file names them. */
+  names?: string[];
 }
 
 export function readPoints(file: string): PointFile {
@@ -40,7 +42,8 @@ export function readPoints(file: string): PointFile {
     return into;
   };
   axes.forEach((column, axis) => copy(column, points, axis, 3));
-  return { points, columns: others.map((column) => copy(column, new Float64Array(rows), 0, 1)) };
+  const columns = others.map((column) => copy(column, new Float64Array(rows), 0, 1));
+  return { points, columns, names: names && others.map((column) => names[column]) };
 }
 
 function readTable(file: string): NumberTable {

@@ -1,6 +1,7 @@
 import { ConvergenceError, InputError } from "../core/errors.ts";
 import type { JobOptions } from "../core/job.ts";
 import { formatNumberTable, type NumberTable } from "../formats/number_table.ts";
+import { quote } from "../formats/text.ts";
 import type { Grid } from "../summation/grid.ts";
 import { KERNEL_NAMES, type SumKernel } from "../summation/kernel_choice.ts";
 import { METHODS } from "../summation/plan.ts";
@@ -12,6 +13,8 @@ import { type PointFile, readPoints, tableContent } from "./point_files.ts";
 
 /** More numbers than this go to a file only. */
 const MAX_PRINTED = 10_000_000;
+
+const NOT_A_STRENGTH = /^(r|rad|radius|radii|type|element|resid)$/;
 
 export const sum: Command = {
   operands: ["SOURCES"],
@@ -108,15 +111,25 @@ export const sum: Command = {
   },
 };
 
-function strengthsOf({ points, columns }: PointFile, dipoles: boolean, file: string): Strengths[] {
+function strengthsOf({ points, columns, names = [] }: PointFile, dipoles: boolean, file: string): Strengths[] {
   if (points.length === 0) return [{ charges: points }];
+  const foreign = names.find((name) => NOT_A_STRENGTH.test(name));
+  if (foreign) {
+    throw new InputError(`the column ${quote(foreign)} would be summed as charges`, "Leave it out", { file });
+  }
   if (dipoles ? columns.length !== 3 && columns.length !== 4 : columns.length === 0) {
     const remedy = `Write ${dipoles ? "x y z mx my mz or x y z q mx my mz" : "x y z q"}`;
     throw new InputError(`the rows have ${3 + columns.length} columns`, remedy, { file });
   }
+  const named = ["x", "y", "z"].map((axis) =>
+    names.findIndex((name) => new RegExp(`^(m|mu|p|d|dipole)_?${axis}$`).test(name))
+  );
+  const byName = named.every((at) => at >= 0);
+  if (byName && !dipoles) throw new InputError("the header names the parts of a dipole", "Give --dipoles", { file });
   if (!dipoles) return columns.map((charges) => ({ charges }));
-  const moments = columns.slice(-3);
-  return [{ charges: columns.at(-4), dipoles: points.map((_, at) => moments[at % 3][Math.floor(at / 3)]) }];
+  const moments = byName ? named.map((at) => columns[at]) : columns.slice(-3);
+  const charges = columns.find((column) => !moments.includes(column));
+  return [{ charges, dipoles: points.map((_, at) => moments[at % 3][Math.floor(at / 3)]) }];
 }
 
 function targetsOf(args: Arguments): Float64Array | Grid | undefined {

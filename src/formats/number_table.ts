@@ -13,6 +13,7 @@ export interface NumberTable {
   names?: string[];
 }
 
+const COMMENT = /#(?!N\/A|DIV\/0!|VALUE!|REF!|NUM!|NAME\?|NULL!|#*[,;]).*/;
 const MAX_TITLE_LINES = 10;
 
 export function parseNumberTable(content: string | Uint8Array, file?: string): NumberTable {
@@ -20,11 +21,20 @@ export function parseNumberTable(content: string | Uint8Array, file?: string): N
   let header: string | undefined, separator: RegExp | undefined;
   forEachLine(decodeText(content, file), (whole, line) => {
     if (rows === 0 && whole.startsWith("#") && /\bx\b.*\by\b/i.test(whole)) header = whole.slice(1).trim();
-    const text = whole.includes("#") ? whole.slice(0, whole.indexOf("#")).trim() : whole, location = { file, line };
+    // A spreadsheet's error, such as #N/A, is a bad value and no comment.
+    const text = whole.includes("#") ? whole.replace(COMMENT, "").trim() : whole, location = { file, line };
     if (/^[\s,;"]*$/.test(text)) return;
     const fields = split(text, separator ?? separatorOf(text));
     if (rows === 0) {
       if (isTitle(fields) && ++titles <= MAX_TITLE_LINES) return void (header = text);
+      if (header === undefined && /^,?0,1,2(,3(,[\d,]*)?)?$/.test(text)) {
+        const remedy = "Name the columns x, y, z and so on; or if it is a point, write its x as 0.0";
+        throw new InputError(
+          "this line may be a point or the numbers of the columns, as pandas writes them",
+          remedy,
+          location,
+        );
+      }
       [separator, columns, firstLine] = [separatorOf(text), fields.length, line];
     }
     values = withRoom(values, rows * columns + fields.length);
@@ -68,7 +78,7 @@ function split(text: string, separator: RegExp): string[] {
 
 /** Words, and not a first row with a fault in it. */
 function isTitle(fields: string[]): boolean {
-  const numbers = fields.filter((field) => isDecimal(field) || /^[-+]?(\d|\.\d|nan$|inf)/i.test(field)).length;
+  const numbers = fields.filter((field) => isDecimal(field) || /^#|^[-+]?(\d|\.\d|nan$|inf)/i.test(field)).length;
   return 2 * numbers < fields.length;
 }
 

@@ -42,6 +42,12 @@ export class ErrorSample {
     if (this.finite) this.#choose();
   }
 
+  /** The root mean square of one vector's potentials. */
+  typicalPotential(vector: number): number {
+    const { squaredNorm, inverseSize } = this.#quantities.filter(({ width }) => width === 1)[vector];
+    return Math.sqrt(squaredNorm * this.#width / this.#fields.length) / inverseSize;
+  }
+
   /** The largest of the quantities' errors, given the exact rows of `indices`. */
   estimate(exact: Float64Array): number {
     return Math.max(

@@ -9,9 +9,11 @@ export type RadialFunction = (distance: number) => number;
 const TERMS = 22;
 const MAX_SPLIT = 10;
 /** In octaves of r² below the diameter: how far down a fit is tried, and how far is far enough not to try finer pieces. */
-const DEEPEST = 130, DEEP_ENOUGH = 48;
+const DEEPEST = 160, DEEP_ENOUGH = 48;
 /** The same above it. The multipole method samples the kernel that far out. */
 const HIGHEST = 6;
+/** The places across the diameter at which a fit is compared with the function. */
+const PROBES = 10_000;
 const ROUND_OFF = 4e-16;
 /** COSINES[k][j] is T_k at node j, so COSINES[1] holds the nodes. */
 const COSINES = Array.from(
@@ -34,18 +36,20 @@ export class RadialFit {
   readonly #function: RadialFunction;
   readonly #accuracy: number;
   /** Smaller values matter only absolutely. */
-  readonly #floor: number;
+  readonly floor: number;
+  readonly #diameter: number;
   #pieces: Piece[] = [];
   #firstOctave = 0;
   #split = 0;
 
   /** `accuracy` is relative to the function's size, at each distance. */
-  constructor(radial: RadialFunction, sources: Points, targets: Points, accuracy: number) {
+  constructor(radial: RadialFunction, sources: Points, targets: Points, accuracy: number, floor?: number) {
     const { low, high } = jointBounds(sources, targets),
       diameter = Math.hypot(...high.map((x, axis) => x - low[axis])) || 1;
     this.#function = radial;
     this.#accuracy = accuracy;
-    this.#floor = typicalValue(radial, sources, targets);
+    this.floor = floor ?? typicalValue(radial, sources, targets);
+    this.#diameter = diameter;
     const top = Math.floor(Math.log2(1.000001 * diameter ** 2)) + 1, end = 1.000001 * diameter ** 2;
     this.#firstOctave = top;
     for (let split = 0; split <= MAX_SPLIT && top - this.#firstOctave < DEEP_ENOUGH; split++) {
@@ -72,8 +76,8 @@ export class RadialFit {
   failure(): InputError {
     const range = [this.shortest / Math.SQRT2, this.shortest].map((r) => r.toPrecision(3)).join(" and ");
     return new InputError(
-      `the kernel cannot be fitted between the distances ${range}, and some points are that close`,
-      "Make it finite and smooth there, or ask for a looser tolerance",
+      `the kernel cannot be fitted between the distances ${range}, and some points are that close or closer`,
+      "Make it finite and smooth there, with at most a few thousand oscillations, or ask for a looser tolerance",
     );
   }
 
@@ -119,16 +123,34 @@ export class RadialFit {
     }
     chebyshev[0] += middle;
     // Rounding r moves the function by its slope.
-    const scale = Math.max(size, this.#floor), noise = ROUND_OFF * (size + slope * 4 * (start + length) / length);
+    const scale = Math.max(size, this.floor), noise = ROUND_OFF * (size + slope * 4 * (start + length) / length);
     const limit = Math.max(this.#accuracy * scale, noise);
     // Powers of t cancel unless the coefficients fall as fast as the sums of theirs grow.
     const cancellation = chebyshev.reduce((sum, c, k) => sum + (Math.abs(c) > noise ? Math.abs(c) * 2.42 ** k : 0), 0);
     const fits = chebyshev.subarray(-3).every((c) => Math.abs(c) <= limit) &&
       cancellation <= Math.max(32 * scale, 2 * noise / ROUND_OFF);
-    // The ends lie beyond the nodes, where a step could hide.
-    const miss = (t: number): number => Math.abs(chebyshev.reduce((sum, c, k) => sum + c * t ** k, 0) - at(t));
-    return fits && miss(1) <= 16 * limit && miss(-1) <= 16 * limit ? { chebyshev, scale, noise } : undefined;
+    // A step at either end, or a narrow peak, could hide from the nodes.
+    const probes = Math.min(
+      PROBES,
+      Math.ceil(PROBES * (Math.sqrt(start + length) - Math.sqrt(start)) / this.#diameter),
+    );
+    for (let k = 0; fits && k <= probes; k++) {
+      const t = 2 * k / probes - 1;
+      if (!(Math.abs(sumChebyshev(chebyshev, t) - at(t)) <= 16 * limit)) return undefined;
+    }
+    return fits ? { chebyshev, scale, noise } : undefined;
   }
+}
+
+/** Clenshaw's recurrence. */
+function sumChebyshev(coefficients: Float64Array, t: number): number {
+  let next = 0, after = 0;
+  for (let k = coefficients.length - 1; k > 0; k--) {
+    const value = coefficients[k] + 2 * t * next - after;
+    after = next;
+    next = value;
+  }
+  return coefficients[0] + t * next - after;
 }
 
 function evaluate(radial: RadialFunction, distance: number): number {

@@ -22,25 +22,41 @@ export interface Fields {
 const MAX_VECTORS = 1024;
 const MAX_STRENGTH = 1e100;
 
+export interface PackedStrengths {
+  /** The vectors side by side, in a row for each source. */
+  rows: Float64Array;
+  dipoles: boolean;
+  /** The l2 norm of each vector. */
+  norms: number[];
+  /** The most that any strength exceeds the mean of its kind, as a factor. */
+  peak: number;
+}
+
 /** Checks the strengths, and lays them side by side in a row for each source. */
 export function packStrengths(
   vectors: readonly Strengths[],
   sources: number,
-): { rows: Float64Array; dipoles: boolean } {
+): PackedStrengths {
   if (!Array.isArray(vectors) || vectors.length < 1 || vectors.length > MAX_VECTORS) {
     throw new InputError(`there are ${vectors?.length} vectors of strengths`, `Give an array of 1 to ${MAX_VECTORS}`);
   }
+  const norms: number[] = [];
+  let peak = 0;
   for (const vector of vectors) {
     if ((vector?.charges ?? vector?.dipoles) === undefined) {
       throw new InputError("the sources have neither charges nor dipoles", "Give { charges }, { dipoles } or both");
     }
     checkKeys(vector, ["charges", "dipoles"]);
-    if (vector.charges !== undefined) checkValues(vector.charges, "charge", sources, 1);
-    if (vector.dipoles !== undefined) checkValues(vector.dipoles, "dipole", sources, 3);
+    const sizes = [
+      ...vector.charges === undefined ? [] : [measure(vector.charges, "charge", sources, 1)],
+      ...vector.dipoles === undefined ? [] : [measure(vector.dipoles, "dipole", sources, 3)],
+    ];
+    norms.push(Math.hypot(...sizes.map(({ norm }) => norm)));
+    peak = Math.max(peak, ...sizes.map((size) => size.peak));
   }
   const dipoles = vectors.some((vector) => vector.dipoles !== undefined), inputs = dipoles ? 4 : 1;
   const width = vectors.length * inputs;
-  if (width === 1) return { rows: vectors[0].charges!, dipoles };
+  if (width === 1) return { rows: vectors[0].charges!, dipoles, norms, peak };
   const rows = new Float64Array(sources * width);
   vectors.forEach((vector: Strengths, v) => {
     for (let j = 0, at = v * inputs; j < sources; j++, at += width) {
@@ -48,10 +64,11 @@ export function packStrengths(
       for (let axis = 0; vector.dipoles && axis < 3; axis++) rows[at + 1 + axis] = vector.dipoles[3 * j + axis];
     }
   });
-  return { rows, dipoles };
+  return { rows, dipoles, norms, peak };
 }
 
-function checkValues(values: Float64Array, name: string, sources: number, each: number): void {
+/** Throws unless the values are usable. */
+function measure(values: Float64Array, name: string, sources: number, each: number): { norm: number; peak: number } {
   if (!(values instanceof Float64Array) || values.length !== each * sources) {
     const cause = values instanceof Float64Array ? `have ${values.length} numbers` : "are not a Float64Array";
     throw new InputError(
@@ -59,11 +76,17 @@ function checkValues(values: Float64Array, name: string, sources: number, each: 
       `Give a Float64Array of ${each * sources} for the ${sources} sources`,
     );
   }
+  let total = 0, squares = 0, largest = 0;
   for (let at = 0; at < values.length; at++) {
-    if (Math.abs(values[at]) <= MAX_STRENGTH) continue;
+    const size = Math.abs(values[at]);
+    total += size;
+    squares += size * size;
+    if (size <= largest) continue;
+    if ((largest = size) <= MAX_STRENGTH) continue;
     const cause = `the ${name} of source ${Math.floor(at / each) + 1} holds ${values[at]}`;
     throw new InputError(cause, `Give finite values within ±${MAX_STRENGTH}`);
   }
+  return { norm: Math.sqrt(squares), peak: largest * values.length / total || 0 };
 }
 
 export function unpackFields(rows: Float64Array, vectors: number, gradient: boolean): Fields[] {

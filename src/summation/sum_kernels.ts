@@ -67,6 +67,20 @@ export class SumKernels implements Disposable {
     return this.#compiled.get(key)!;
   }
 
+  /**
+   * A fit neglects values far below a typical one, but the strengths can leave only such values to be summed. Given the
+   * size of the kernel that a result shows, this fits again if that was so, and says whether it did.
+   */
+  refit({ dipoles, gradient }: Channels, shown: number): boolean {
+    const derivatives = Number(dipoles) + Number(gradient), floor = this.#fits[derivatives]?.floor ?? 0;
+    if (!(floor > Math.max(10 * shown, 1e-290))) return false;
+    delete this.#fits[derivatives];
+    this.#fit(derivatives, Math.max(shown / 100, 1e-300));
+    this[Symbol.dispose]();
+    this.#compiled.clear();
+    return true;
+  }
+
   /** Why a sum in double precision is not finite. */
   overflow({ dipoles, gradient }: Channels): InputError {
     return this.#fits[Number(dipoles) + Number(gradient)]?.failure() ??
@@ -77,13 +91,14 @@ export class SumKernels implements Disposable {
     this.#compiled.forEach((kernel) => kernel[Symbol.dispose]());
   }
 
-  #fit(derivatives: number): RadialFit {
+  #fit(derivatives: number, floor?: number): RadialFit {
     // The check of the result cannot see the fit's own error, so the fit leaves room for sums that cancel.
     const accuracy = 1e-3 * this.#tolerance / LOSS_PER_DERIVATIVE ** derivatives;
     return this.#fits[derivatives] ??= new RadialFit(
       this.choice as (distance: number) => number,
       ...this.#points,
       accuracy,
+      floor,
     );
   }
 }

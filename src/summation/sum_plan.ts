@@ -12,7 +12,7 @@ import { GridPoints } from "./grid.ts";
 import type { Channels, Kernel } from "./kernel.ts";
 import { DIRECT, type PairCounts, Plan, type PlanSettings, type SumMethod } from "./plan.ts";
 import { type Points, StoredPoints } from "./points.ts";
-import { type Fields, packStrengths, type Strengths, unpackFields } from "./strengths.ts";
+import { type Fields, type PackedStrengths, packStrengths, type Strengths, unpackFields } from "./strengths.ts";
 import { SumKernels } from "./sum_kernels.ts";
 import { type ApplyOptions, checkSumOptions, type Request, type SumOptions } from "./sum_options.ts";
 import { Tree } from "./tree.ts";
@@ -44,6 +44,12 @@ export interface SumPlan extends Disposable {
 const SAFETY = 2.5;
 /** The most pairs of a direct sum that stands in when no approximation keeps the tolerance. */
 const LAST_RESORT_PAIRS = 1e11;
+/**
+ * Two faults of single precision can lie at too few targets for a sample to find: rounding beside a few strengths that
+ * are this many times the mean, and underflow of a kernel that is this small.
+ */
+const SINGLE_PEAK = 100, SINGLE_UNDERFLOW = 1e-20;
+const MAX_ROUNDS = 20;
 const MAX_VALUES = 2 ** 30;
 
 /** Plans sums over `sources`, which holds x, y, z of each. The caller must not change the points while the plan lives. */
@@ -130,7 +136,7 @@ class CheckedPlan implements SumPlan {
     if (values > MAX_VALUES) {
       throw new InputError(`the sum has ${values} strengths or fields`, `Apply it to at most ${MAX_VALUES} at once`);
     }
-    const job = new Job(options), { rows, dipoles } = packStrengths(vectors, this.sources);
+    const job = new Job(options), packed = packStrengths(vectors, this.sources), { rows, dipoles } = packed;
     const channels = { dipoles, gradient: options.gradient === true };
     using other = options.kernel === undefined
       ? undefined
@@ -139,7 +145,7 @@ class CheckedPlan implements SumPlan {
     kernels.check(this.#request.settings.method, channels);
     using strengths = Block.from(this.#device, rows, vectors.length * (dipoles ? 4 : 1));
     this.#running++;
-    const turn = this.#last.then(() => this.#sum(strengths, kernels, channels, job));
+    const turn = this.#last.then(() => this.#sum(strengths, packed, kernels, channels, job));
     this.#last = turn.catch(() => {});
     try {
       return await turn;
@@ -155,20 +161,33 @@ class CheckedPlan implements SumPlan {
 
   async #sum(
     strengths: Block,
+    { norms, peak }: PackedStrengths,
     kernels: SumKernels,
     channels: Required<Channels>,
     job: Job,
   ): Promise<{ fields: Fields[] } & SumReport> {
-    const { tolerance, fixedMethod, fixedDegree } = this.#request,
-      exactKernel = kernels.compile(this.#device, channels);
-    const vectors = strengths.width / exactKernel.inputs;
-    for (let previous = Infinity;;) {
+    const { tolerance, fixedMethod, fixedDegree } = this.#request, vectors = norms.length;
+    const inDouble = (): void => this.#change({ ...this.#settings, precision: "real64" });
+    if (peak > SINGLE_PEAK && this.#settings.precision === "real32") inDouble();
+    for (let previous = Infinity, rounds = 0;;) {
       const { method, precision } = this.#settings, kernel = kernels.compile(this.#device, channels, this.#settings);
       const rows = await job.phase("sum", `${method} sum`, () => this.#plan.sumVectors(kernel, strengths, job));
+      const sample = await job.phase(
+        "check",
+        "choosing a sample",
+        () => new ErrorSample(rows, vectors * kernel.outputs, kernel.outputs),
+      );
+      // The size of the kernel over the pairs that count.
+      const shown = Math.min(...norms.map((norm, v) => norm > 0 ? sample.typicalPotential(v) / norm : Infinity));
+      if (precision === "real32" && shown < SINGLE_UNDERFLOW) {
+        inDouble();
+        continue;
+      }
+      if (kernels.refit(channels, shown)) continue;
       const errorEstimate = await job.phase(
         "check",
         "comparing with a direct sum",
-        () => this.#errorOf(rows, exactKernel, strengths, job),
+        () => this.#errorOf(sample, kernels.compile(this.#device, channels), strengths, job),
       );
       const result = (): { fields: Fields[] } & SumReport => ({
         fields: unpackFields(rows, vectors, channels.gradient),
@@ -182,7 +201,8 @@ class CheckedPlan implements SumPlan {
       if (Number.isNaN(errorEstimate) && precision === "real64") throw kernels.overflow(channels);
 
       // An error that finer settings leave as it was is rounding error.
-      const stalled = precision === "real64" && errorEstimate > previous / 1.2 && errorEstimate < 1e-9;
+      const stalled = precision === "real64" && errorEstimate > previous / 1.2 && errorEstimate < 1e-9 ||
+        ++rounds === MAX_ROUNDS;
       const lastResort = !fixedMethod && method !== "direct" && this.sources * this.targets <= LAST_RESORT_PAIRS
         ? DIRECT
         : undefined;
@@ -196,15 +216,18 @@ class CheckedPlan implements SumPlan {
         throw new ConvergenceError(message, result());
       }
       previous = errorEstimate;
-      const plan = new Plan(this.#device, ...this.#trees, next);
-      this.#plan[Symbol.dispose]();
-      [this.#plan, this.#settings] = [plan, next];
+      this.#change(next);
     }
   }
 
+  #change(settings: PlanSettings): void {
+    const plan = new Plan(this.#device, ...this.#trees, settings);
+    this.#plan[Symbol.dispose]();
+    [this.#plan, this.#settings] = [plan, settings];
+  }
+
   /** NaN if a field is not finite. */
-  async #errorOf(rows: Float64Array, kernel: Kernel, strengths: Block, job: Job): Promise<number> {
-    const sample = new ErrorSample(rows, strengths.width / kernel.inputs * kernel.outputs, kernel.outputs);
+  async #errorOf(sample: ErrorSample, kernel: Kernel, strengths: Block, job: Job): Promise<number> {
     if (!sample.finite) return NaN;
     if (this.#settings.method === "direct") return 0;
     using targets = Tree.of(

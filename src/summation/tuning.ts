@@ -58,15 +58,19 @@ export function firstSettings(method: SumMethod, tolerance: number): PlanSetting
 /** Settings that should bring an error down to `wanted`, or nothing if there are no finer ones. */
 export function finerSettings(settings: PlanSettings, error: number, wanted: number): PlanSettings | undefined {
   const { method, accuracy, degree = 0, theta = 0 } = settings;
+  // The far field was dropped as negligible beside near sources that turn out to have no strength.
+  if (accuracy !== undefined && accuracy > 1e-280 && error === Infinity) {
+    return { method, precision: "real64", accuracy: accuracy * 1e-20 };
+  }
   if (!Number.isFinite(error)) {
     return settings.precision === "real32" ? { ...settings, precision: "real64" } : undefined;
   }
   const gain = Math.max(3, 2 * error / wanted);
   if (accuracy !== undefined) {
-    const finer = Math.max(FINEST_ACCURACY, accuracy / gain);
+    const finest = accuracy < FINEST_ACCURACY ? 1e-300 : FINEST_ACCURACY, finer = Math.max(finest, accuracy / gain);
     // Whatever magnifies the far field's error magnifies rounding too.
     const precision = finer >= SINGLE_LIMIT / 2 ? settings.precision : "real64";
-    return accuracy > FINEST_ACCURACY ? { method, precision, accuracy: finer } : undefined;
+    return accuracy > finest ? { method, precision, accuracy: finer } : undefined;
   }
   const higher = Math.min(
     degree + Math.ceil(Math.log10(gain) * (method === "hermite" ? 0.6 : method.startsWith("taylor") ? 2 : 1.2)),
