@@ -4,6 +4,7 @@ import manifest from "../../deno.json" with { type: "json" };
 import { InputError, NativeError } from "../core/errors.ts";
 import type { Progress } from "../core/job.ts";
 import { quote } from "../formats/text.ts";
+import { apbs } from "./apbs.ts";
 import { Arguments, type Command, helpFor, type Outcome, table } from "./command.ts";
 import { bind } from "./bind.ts";
 import { doctor } from "./doctor.ts";
@@ -11,8 +12,9 @@ import { pb } from "./pb.ts";
 import { ProgressDisplay } from "./progress.ts";
 import { sum } from "./sum.ts";
 import { surface } from "./surface.ts";
+import { tabi } from "./tabi.ts";
 
-const COMMANDS: Record<string, Command> = { pb, bind, surface, sum, doctor };
+const COMMANDS: Record<string, Command> = { pb, bind, apbs, tabi, surface, sum, doctor };
 
 function overview(): string {
   const rows = Object.entries(COMMANDS)
