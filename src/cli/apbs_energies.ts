@@ -26,8 +26,11 @@ export interface SumValue {
   converged: boolean;
 }
 
-/** In kJ/mol, the default for a difference between molecules, which may be small beside its terms. */
-const DIFFERENCE_TOLERANCE = 2, CREASED_DIFFERENCE_TOLERANCE = 4;
+// A difference between molecules may be small beside its terms, whose errors grow with their size. By default it may be
+// off by this many kJ/mol for each atom of the largest, so that the work stays in proportion to the molecule.
+const PER_ATOM = 0.002, CREASED_PER_ATOM = 0.02;
+/** In kJ/mol, and below kT. */
+const LEAST_ALLOWED = 2;
 
 export class ApbsEnergies {
   readonly notes = new Set<string>();
@@ -106,9 +109,9 @@ export class ApbsEnergies {
     const { tolerance, absoluteTolerance, scale } = this.#accuracy;
     if ((absoluteTolerance ?? tolerance ?? scale) !== undefined) return absoluteTolerance ?? 0;
     if (systems.every(({ molecule }) => molecule === systems[0].molecule)) return 0;
-    const allowed = systems.some(({ physics }) => isCreased(physics))
-      ? CREASED_DIFFERENCE_TOLERANCE
-      : DIFFERENCE_TOLERANCE;
+    const perAtom = systems.some(({ physics }) => isCreased(physics)) ? CREASED_PER_ATOM : PER_ATOM;
+    const atoms = Math.max(...systems.map(({ molecule }) => molecule.charges.length));
+    const allowed = Math.max(LEAST_ALLOWED, Math.round(perAtom * atoms));
     this.notes.add(
       `A difference between molecules is refined to the tolerance or to ${allowed} kJ/mol, whichever is more. ` +
         "Give --absolute-tolerance for another.",

@@ -23,7 +23,7 @@ export interface EnergyEntry {
   coulombKJPerMol?: number;
 }
 
-const TOLERANCE = 0.005, CREASED_TOLERANCE = 0.02;
+const TOLERANCE = 0.005, CREASED_TOLERANCE = 0.05;
 /** In Å. A smaller probe leaves creases between the atoms, at which meshes converge slowly. */
 const SMOOTHING_PROBE = 0.75;
 

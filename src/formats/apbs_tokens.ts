@@ -4,7 +4,7 @@ import { InputError, type InputLocation } from "../core/errors.ts";
 import { decodeText, forEachLine, parseDecimal, quote } from "./text.ts";
 
 /** A quoted name, a comment, a number with a decimal comma (kept whole, to be refused), or a word. */
-const TOKEN = /"([^"]*)"|([#%].*)|[+-]?\d+,\d+(?=\s|$)|[^\s=,;#%]+/g;
+const TOKEN = /"([^"]*)"|([#%].*)|(?<!,)[+-]?\d+,\d+(?=\s|$)|[^\s=,;#%]+/g;
 
 export class Tokens {
   readonly #tokens: { text: string; line: number }[] = [];
