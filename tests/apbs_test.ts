@@ -147,6 +147,19 @@ Deno.test("apbs: what has no meaning without a grid is refused, and nothing is w
   deepEqual(folder.list(), ["a.in", "ion.pqr"]);
 });
 
+Deno.test("apbs: an energy that misses its tolerance does not get APBS's label", async () => {
+  using folder = ionFolder();
+  folder.write("moved.pqr", pqrOf([[1.3, 2.1, 3.2, 1, 2]]));
+  // The exact difference is zero, so no relative tolerance can be met.
+  const text = `${READ}read mol pqr moved.pqr end ${elec("a") + elec("b", "mol 2")}print elecEnergy a - b end`;
+  const flags = ["--tolerance", "0.01", "--memory", "0.1"];
+  const { code, stdout, stderr } = await folder.pafnuty("apbs", folder.write("a.in", text), ...flags);
+  equal(code, 1, stderr);
+  match(stderr, /tolerance cannot be met/);
+  match(stdout, /Not converged/);
+  ok(!stdout.includes("net"), stdout);
+});
+
 dataTest("apbs: the shared input files run from another folder", async () => {
   using folder = new Workspace();
   const run = (name, ...flags) => folder.json("apbs", `${DATA}/pb/inputs/${name}.in`, ...flags);

@@ -10,7 +10,7 @@ import { combinedEnergy } from "../solvation/combined_energy.ts";
 import { checkTolerance, solvationEnergy } from "../solvation/solvation_energy.ts";
 import type { SolvationResult } from "../solvation/solvation_result.ts";
 import { addTo, type EnergySum, type System } from "./apbs_model.ts";
-import { attempt, CREASED_NOTE, defaultTolerance, isCreased } from "./foreign_input.ts";
+import { attempt, convergesSlowly, CREASED_NOTE, defaultTolerance } from "./foreign_input.ts";
 
 export interface Accuracy {
   tolerance?: number;
@@ -99,17 +99,17 @@ export class ApbsEnergies {
   }
 
   #tolerance(systems: System[]): number | undefined {
-    const { tolerance, scale } = this.#accuracy, creased = systems.some(({ physics }) => isCreased(physics));
+    const { tolerance, scale } = this.#accuracy, slow = systems.some(isSlow);
     if (tolerance !== undefined || scale !== undefined) return tolerance;
-    if (creased) this.notes.add(CREASED_NOTE);
-    return defaultTolerance(creased);
+    if (slow) this.notes.add(CREASED_NOTE);
+    return defaultTolerance(slow);
   }
 
   #absoluteTolerance(systems: System[]): number {
     const { tolerance, absoluteTolerance, scale } = this.#accuracy;
     if ((absoluteTolerance ?? tolerance ?? scale) !== undefined) return absoluteTolerance ?? 0;
     if (systems.every(({ molecule }) => molecule === systems[0].molecule)) return 0;
-    const perAtom = systems.some(({ physics }) => isCreased(physics)) ? CREASED_PER_ATOM : PER_ATOM;
+    const perAtom = systems.some(isSlow) ? CREASED_PER_ATOM : PER_ATOM;
     const atoms = Math.max(...systems.map(({ molecule }) => molecule.charges.length));
     const allowed = Math.max(LEAST_ALLOWED, Math.round(perAtom * atoms));
     this.notes.add(
@@ -145,4 +145,8 @@ export class ApbsEnergies {
     this.#solutions.set(system, result);
     for (const note of result.notes) this.notes.add(`${system.molecule.origin?.file}: ${note}`);
   }
+}
+
+function isSlow({ molecule, physics }: System): boolean {
+  return convergesSlowly(molecule, physics);
 }

@@ -8,6 +8,7 @@ import { checkMedium, type MediumOptions } from "../solvation/medium.ts";
 import { checkShape } from "../surface/mesher.ts";
 import type { Arguments, Flag } from "./command.ts";
 import { readInput, statOf } from "./files.ts";
+import { MEMORY_FLAG } from "./molecule_flags.ts";
 
 export interface Physics extends Required<MediumOptions> {
   probe: number;
@@ -26,22 +27,25 @@ export interface EnergyEntry {
 const TOLERANCE = 0.005, CREASED_TOLERANCE = 0.05;
 /** In Å. A smaller probe leaves creases between the atoms, at which meshes converge slowly. */
 const SMOOTHING_PROBE = 0.75;
+const FEW_ATOMS = 100;
 
 export const ACCURACY_FLAGS: Record<string, Flag> = {
-  tolerance: { value: "X", help: `relative error of each energy (${TOLERANCE}; ${CREASED_TOLERANCE} with srad 0)` },
+  tolerance: { value: "X", help: `relative error of each energy (${TOLERANCE}; ${CREASED_TOLERANCE} for proteins with srad 0)` },
   scale: { value: "S", help: "or: solve on one mesh, with edges about 1/S Å long" },
+  ...MEMORY_FLAG,
 };
 
 export const CREASED_NOTE =
-  `A probe below ${SMOOTHING_PROBE} Å leaves creases, at which meshes converge slowly, so the tolerance is ` +
-  `${CREASED_TOLERANCE}. Give --tolerance for another.`;
+  `A probe below ${SMOOTHING_PROBE} Å leaves creases, at which meshes converge slowly, so above ${FEW_ATOMS} atoms the ` +
+  `tolerance is ${CREASED_TOLERANCE}. Give --tolerance for another.`;
 
-export function isCreased({ probe }: Physics): boolean {
-  return probe < SMOOTHING_PROBE;
+/** Whether the usual tolerance would take too long. */
+export function convergesSlowly({ charges }: Molecule, { probe }: Physics): boolean {
+  return probe < SMOOTHING_PROBE && charges.length > FEW_ATOMS;
 }
 
-export function defaultTolerance(creased: boolean): number {
-  return creased ? CREASED_TOLERANCE : TOLERANCE;
+export function defaultTolerance(slow: boolean): number {
+  return slow ? CREASED_TOLERANCE : TOLERANCE;
 }
 
 export function checkExclusive(args: Arguments, flags: string[]): void {

@@ -12,10 +12,10 @@ import {
   attempt,
   checkExclusive,
   checkPhysics,
+  convergesSlowly,
   CREASED_NOTE,
   defaultTolerance,
   type EnergyEntry,
-  isCreased,
   readMolecules,
   tuningNote,
 } from "./foreign_input.ts";
@@ -37,15 +37,15 @@ export const tabi: Command = {
     const [molecule] = readMolecules([input.molecule]), outputs = outputsOf(input);
     for (const [name] of outputs) checkOutput(name, [file, molecule.origin!.file!]);
 
-    const byDefault = scale === undefined && !args.has("tolerance");
-    const tolerance = byDefault ? defaultTolerance(isCreased(physics)) : args.number("tolerance");
+    const byDefault = scale === undefined && !args.has("tolerance"), slow = convergesSlowly(molecule, physics);
+    const tolerance = byDefault ? defaultTolerance(slow) : args.number("tolerance");
     const { result, failure } = await attempt(
       solvationEnergy(molecule, { ...physics, tolerance, scale, device: args.device(), ...job }),
     );
     const notes = [
       ...input.notes,
       ...tuningNote(Object.keys(input.tuning).filter((keyword) => !useSdens || keyword !== "sdens")),
-      ...byDefault && isCreased(physics) ? [CREASED_NOTE] : [],
+      ...byDefault && slow ? [CREASED_NOTE] : [],
       ...result.notes,
     ];
     const { converged, seconds } = result, files = converged ? outputs.map(([name]) => name) : [];
