@@ -4,7 +4,11 @@ import { validateApbsExamples } from "./validate_apbs.ts";
 import { validatePoissonBoltzmann } from "./validate_pb.ts";
 import { validateSum } from "./validate_sum.ts";
 
-const PARTS: Record<string, () => Promise<boolean>> = { pb: validatePoissonBoltzmann, sum: validateSum, apbs: validateApbsExamples };
+const PARTS: Record<string, () => Promise<boolean>> = {
+  pb: validatePoissonBoltzmann,
+  sum: validateSum,
+  apbs: validateApbsExamples,
+};
 
 for (const name of Deno.args.length > 0 ? Deno.args : Object.keys(PARTS)) {
   if (!Object.hasOwn(PARTS, name)) throw new Error(`Choose among: ${Object.keys(PARTS).join(", ")}`);

@@ -22,7 +22,10 @@ export const apbs: Command = {
   description: "Run an input file of APBS, and print and write what that program does.",
   flags: {
     ...ACCURACY_FLAGS,
-    "absolute-tolerance": { value: "E", help: "error in kJ/mol that is enough for a difference (2, or more for proteins)" },
+    "absolute-tolerance": {
+      value: "E",
+      help: "error in kJ/mol that is enough for a difference (2, or more for proteins)",
+    },
     "mpi-names": { help: "write STEM-PE0.dx, as an APBS built with MPI does, and not STEM.dx" },
   },
 

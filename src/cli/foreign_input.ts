@@ -30,7 +30,10 @@ const SMOOTHING_PROBE = 0.75;
 const FEW_ATOMS = 100;
 
 export const ACCURACY_FLAGS: Record<string, Flag> = {
-  tolerance: { value: "X", help: `relative error of each energy (${TOLERANCE}; ${CREASED_TOLERANCE} for proteins with srad 0)` },
+  tolerance: {
+    value: "X",
+    help: `relative error of each energy (${TOLERANCE}; ${CREASED_TOLERANCE} for proteins with srad 0)`,
+  },
   scale: { value: "S", help: "or: solve on one mesh, with edges about 1/S Å long" },
   ...MEMORY_FLAG,
 };
