@@ -1,7 +1,7 @@
 // What the blocks and prints of an APBS file mean without a grid.
 //
-// A tabi block's energy is the solvation energy. A grid block's is solvation + Coulomb + the energy of each charge in its
-// own field, which grows as q²/(pdie h) with the spacing h. A sum of blocks has a limit only if Σ ±q²/pdie is zero.
+// A tabi block's energy is the solvation energy. A grid block's is solvation + Coulomb + the energy of each charge in
+// its own field, which is of order q²/(pdie h) at spacing h. A sum of blocks has a limit only if Σ ±q²/pdie is zero.
 // Focusing changes nothing: APBS adds the atoms outside the fine grid from the coarse one.
 
 import type { Molecule } from "../atoms/molecule.ts";

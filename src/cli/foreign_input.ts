@@ -39,8 +39,8 @@ export const ACCURACY_FLAGS: Record<string, Flag> = {
 };
 
 export const CREASED_NOTE =
-  `A probe below ${SMOOTHING_PROBE} Å leaves creases, at which meshes converge slowly, so above ${FEW_ATOMS} atoms the ` +
-  `tolerance is ${CREASED_TOLERANCE}. Give --tolerance for another.`;
+  `A probe below ${SMOOTHING_PROBE} Å leaves creases, at which meshes converge slowly, so above ${FEW_ATOMS} atoms ` +
+  `the tolerance is ${CREASED_TOLERANCE}. Give --tolerance for another.`;
 
 /** Whether the usual tolerance would take too long. */
 export function convergesSlowly({ charges }: Molecule, { probe }: Physics): boolean {
