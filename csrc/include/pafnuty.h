@@ -105,10 +105,15 @@ typedef enum {
   PF_DUAL_TREE = 2,
   PF_PARTICLE_CLUSTER = 3,
   PF_CLUSTER_PARTICLE = 4,
-  /* From charges to potentials: of a radial kernel, and for Taylor's series of Coulomb's or Yukawa's. */
+  /* From charges to potentials: of a radial kernel, and for Taylor's series of Coulomb's or Yukawa's. The Taylor
+   * particle-cluster treecode takes the interface kernel too. */
   PF_HERMITE = 5,
   PF_TAYLOR_PARTICLE_CLUSTER = 6,
   PF_TAYLOR_CLUSTER_PARTICLE = 7,
+  /* The Cartesian fast multipole method, for the interface kernel on trees of cubes. `degree` is the order at the
+   * leaves. It rises by one a level towards the root, or stays fixed. */
+  PF_CARTESIAN = 8,
+  PF_CARTESIAN_FIXED = 9,
 } pf_method;
 
 /* `scalar` is the precision of the pair interactions: PF_REAL32, which suits methods 1 to 4, or PF_REAL64. */
@@ -130,10 +135,20 @@ PF_API pf_status pf_kernel_interface(pf_handle device, double ratio, double kapp
 /* The boundary integral operator on the points of a plan whose targets are its sources. `nodes` is a PF_REAL64 block
  * with a row for each point: unit normal, the quadrature weights of both unknowns, and both diagonal entries. */
 PF_API pf_status pf_boundary_create(pf_handle plan, pf_handle kernel, pf_handle nodes, pf_handle* boundary);
+/* The same with a node for each flat triangle, whose equations are averaged over it. `centroids` is the nodes' tree,
+ * and `corners` has a row of nine for each. The plan has one or three points of equal weight for each triangle in turn.
+ * They serve all pairs but those whose centroids are within `closeness` times the sum of their radii. Those take a rule
+ * for the number of corners that they share, from 0 to 3. `rules` holds the four in turn, of `sizes` rows each: a point
+ * of either triangle, and a weight. The point (s, t) is A + s (B - A) + t (C - B), with shared corners first. */
+PF_API pf_status pf_boundary_create_galerkin(pf_handle plan, pf_handle kernel, pf_handle nodes, pf_handle centroids,
+                                             pf_handle corners, pf_handle rules, const int32_t sizes[4],
+                                             double closeness, pf_handle* boundary);
 /* x and y are PF_REAL64 vectors with both unknowns of each point in turn. */
 PF_API pf_status pf_boundary_apply(pf_handle boundary, pf_handle x, pf_handle y);
 /* Multiplies by the inverse of the operator's entries within each leaf of the tree. */
 PF_API pf_status pf_boundary_precondition(pf_handle boundary, pf_handle x, pf_handle y);
+/* Divides by the operator's diagonal. */
+PF_API pf_status pf_boundary_jacobi(pf_handle boundary, pf_handle x, pf_handle y);
 
 #ifdef __cplusplus
 }

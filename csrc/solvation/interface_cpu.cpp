@@ -35,6 +35,8 @@ pf_status pf_kernel_interface(pf_handle device, double ratio, double kappa, pf_h
     const auto on = From<Device>(device);
     auto created = std::make_shared<InterfaceKernel>();
     created->parameters = {.first = ratio, .second = kappa};
+    // G0 of (q, -m), and G_kappa of (-q, e m), whose gradient counts 1/e times.
+    created->parts = {{{0, 1, -1, 1}, {kappa, -1, ratio, 1 / ratio}}};
     PF_DISPATCH(*on, CompileInterface)(*created, kappa > 0);
     Return(created, kernel);
   });

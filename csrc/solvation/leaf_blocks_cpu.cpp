@@ -55,6 +55,21 @@ void Assemble(const Leaf& leaf, const KernelParameters& parameters, const Bounda
   }
 }
 
+void ReplaceCloseEntries(const Leaf& leaf, const BoundaryNode* nodes, const ClosePairs& close, float* matrix) {
+  const int m = leaf.size;
+  for (int i = 0; i < m; ++i) {
+    const int target = leaf.members[i].index;
+    for (const ClosePair& pair : close[target]) {
+      const int j = std::ranges::find(leaf.members, leaf.members + m, pair.source, &Tree::Member::index) - leaf.members;
+      for (int entry = 0; entry < 4 && j < m; ++entry) {
+        const int equation = entry / 2, unknown = entry % 2, row = equation * m + i, column = unknown * m + j;
+        matrix[column * leaf.Stride() + row] =
+            (row == column ? nodes[target].diagonal[unknown] : 0) - pair.entries[equation][unknown];
+      }
+    }
+  }
+}
+
 // Gauss-Jordan elimination in place, by columns, with partial pivoting. Returns false if the matrix is singular.
 bool Invert(float* matrix, int n, std::size_t stride) {
   int swapped_with[2 * kMaxPoints];
@@ -87,8 +102,9 @@ bool Invert(float* matrix, int n, std::size_t stride) {
   return true;
 }
 
-void FactorLeaf(const Leaf& leaf, const KernelParameters& parameters, const BoundaryNode* nodes, float* matrix) {
+void FactorLeaf(const Leaf& leaf, const KernelParameters& parameters, const BoundaryNode* nodes, const ClosePairs& close, float* matrix) {
   Assemble(leaf, parameters, nodes, matrix);
+  if (!close.empty()) ReplaceCloseEntries(leaf, nodes, close, matrix);
   if (Invert(matrix, 2 * leaf.size, leaf.Stride())) return;
   // A singular block is left out of the preconditioner.
   std::fill_n(matrix, 2 * leaf.size * leaf.Stride(), 0.0f);
@@ -120,7 +136,7 @@ HWY_AFTER_NAMESPACE();
 namespace pafnuty {
 
 LeafBlocks::LeafBlocks(std::shared_ptr<const Device> device, std::shared_ptr<const Tree> tree,
-                       const InterfaceKernel& kernel, const BoundaryNode* nodes)
+                       const InterfaceKernel& kernel, const BoundaryNode* nodes, const ClosePairs& close)
     : device_(std::move(device)), tree_(std::move(tree)) {
   std::size_t entries = 0;
   for (const Cluster& cluster : tree_->clusters) {
@@ -132,7 +148,7 @@ LeafBlocks::LeafBlocks(std::shared_ptr<const Device> device, std::shared_ptr<con
   inverses_.resize(entries);
   const auto factor = PF_DISPATCH(*device_, FactorLeaf);
 #pragma omp parallel for schedule(dynamic, 4) num_threads(device_->threads)
-  for (const Leaf& leaf : leaves_) factor(leaf, kernel.parameters, nodes, &inverses_[leaf.offset]);
+  for (const Leaf& leaf : leaves_) factor(leaf, kernel.parameters, nodes, close, &inverses_[leaf.offset]);
 }
 
 void LeafBlocks::Apply(const double* x, double* y) const {

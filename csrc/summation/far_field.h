@@ -40,7 +40,8 @@ std::unique_ptr<FarField<Real>> MakeLagrangeField(const Plan&, const PlanSetting
 template <class Real>
 std::unique_ptr<FarField<Real>> MakeMultipoleField(const Plan&, const PlanSettings&, const Pass&);
 std::unique_ptr<FarField<double>> MakeHermiteField(const Plan&, const PlanSettings&, const Workers&);
-std::unique_ptr<FarField<double>> MakeTaylorField(const Plan&, const PlanSettings&, const Workers&);
+std::unique_ptr<FarField<double>> MakeTaylorField(const Plan&, const PlanSettings&, const Pass&);
+std::unique_ptr<FarField<double>> MakeCartesianField(const Plan&, const PlanSettings&, const Workers&);
 
 inline const RadialKernel& AsRadial(const Kernel& kernel) {
   const auto* radial = dynamic_cast<const RadialKernel*>(&kernel);

@@ -24,7 +24,7 @@ using namespace pafnuty;
 pf_status pf_plan_create(pf_handle device, pf_handle targets, pf_handle sources, int32_t method, int32_t scalar,
                          int32_t degree, double theta, double accuracy, pf_handle* plan) {
   return Guarded([&] {
-    Require(method >= PF_DIRECT && method <= PF_TAYLOR_CLUSTER_PARTICLE, "there is no such method");
+    Require(method >= PF_DIRECT && method <= PF_CARTESIAN_FIXED, "there is no such method");
     Require(scalar == PF_REAL64 || (scalar == PF_REAL32 && method != PF_DIRECT && method < PF_HERMITE),
             "this method does not compute in that precision");
     Require(theta >= 0 && theta < 1, "theta must be at least 0 and below 1");

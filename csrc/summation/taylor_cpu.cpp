@@ -15,8 +15,8 @@ namespace {
 using L = Lanes<double>;
 using V = L::V;
 
-// Of degree 19, and the zero that stands for a term that does not exist.
-constexpr int kMaxTerms = 20 * 21 * 22 / 6 + 1;
+// With the zero that stands for a term that does not exist.
+constexpr int kMaxTerms = CountTerms(kMaxTaylorDegree) + 1;
 
 // The coefficients for one SIMD vector of points. As G is symmetric, they serve a series about either end.
 HWY_INLINE void Coefficients(const TaylorSeries& series, const V position[3], V* a) {
@@ -42,14 +42,17 @@ HWY_INLINE void Coefficients(const TaylorSeries& series, const V position[3], V*
   }
 }
 
-void Evaluate(const TaylorSeries& moments, Batch& targets) {
+void Evaluate(const TaylorSeries& moments, int channels, Batch& targets) {
   V a[kMaxTerms], position[3];
   for (int first = 0; first < targets.count; first += L::kCount) {
     for (int axis = 0; axis < 3; ++axis) position[axis] = L::Load(targets.position[axis] + first);
     Coefficients(moments, position, a);
-    V sum = L::Splat(0);
-    for (std::size_t k = moments.terms.size(); k-- > 0;) sum = L::Fma(L::Splat(moments.coefficients[k]), a[k], sum);
-    L::Store(L::Load(targets.values[0] + first) + sum, targets.values[0] + first);
+    for (int c = 0; c < channels; ++c) {
+      const double* row = moments.coefficients + c * moments.terms.size();
+      V sum = L::Splat(0);
+      for (std::size_t k = moments.terms.size(); k-- > 0;) sum = L::Fma(L::Splat(row[k]), a[k], sum);
+      L::Store(L::Load(targets.values[c] + first) + sum, targets.values[c] + first);
+    }
   }
 }
 
@@ -73,7 +76,35 @@ void Accumulate(std::span<const SourceGroup<double>* const> sources, const Taylo
   for (std::size_t k = 0; k < count; ++k) local.coefficients[k] += L::Sum(sums[k]);
 }
 
-TaylorKernels Kernels() { return {Evaluate, Accumulate}; }
+// With a source cluster in each lane.
+void Translate(const TermTables& tables, double kappa, std::span<const Expansion> moments, const Expansion& local) {
+  const int source_degree = moments[0].degree, degree = std::max(source_degree, local.degree);
+  const int inputs = CountTerms(source_degree), outputs = CountTerms(local.degree);
+  const TaylorSeries series{tables.terms[degree], kappa, local.centre, 1, nullptr};
+  V derivatives[kMaxTerms], sums[kMaxTerms];
+  alignas(kAlignment) double centres[3][L::kCount], values[kMaxTerms][L::kCount];
+  for (int j = 0; j < outputs; ++j) sums[j] = L::Splat(0);
+  for (std::size_t first = 0; first < moments.size(); first += L::kCount) {
+    for (int lane = 0; lane < L::kCount; ++lane) {
+      const bool present = first + lane < moments.size();
+      const Expansion& source = moments[first + lane * present];
+      for (int axis = 0; axis < 3; ++axis) centres[axis][lane] = source.centre[axis];
+      for (int k = 0; k < inputs; ++k) values[k][lane] = present ? source.values[k] : 0;
+    }
+    const V position[3] = {L::Load(centres[0]), L::Load(centres[1]), L::Load(centres[2])};
+    Coefficients(series, position, derivatives);
+    for (int k = 0; k < CountTerms(degree); ++k) derivatives[k] = derivatives[k] * L::Splat(tables.factorials[k]);
+    for (int j = 0; j < outputs; ++j) {
+      const int count = std::min(inputs, CountTerms(degree - tables.orders[j])), *plus_j = tables.sums[j].data();
+      V sum = sums[j];
+      for (int k = 0; k < count; ++k) sum = L::Fma(derivatives[plus_j[k]], L::Load(values[k]), sum);
+      sums[j] = sum;
+    }
+  }
+  for (int j = 0; j < outputs; ++j) local.values[j] += L::Sum(sums[j]);
+}
+
+TaylorKernels Kernels() { return {Evaluate, Accumulate, Translate}; }
 
 }  // namespace
 }  // namespace pafnuty::HWY_NAMESPACE

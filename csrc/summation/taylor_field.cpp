@@ -1,8 +1,6 @@
 // The two Taylor treecodes. A series of degree p is a polynomial of the Lagrange basis with p + 1 nodes, so moments
 // come exactly from the upward pass, and the targets' series go exactly through the downward one.
 
-#include <map>
-
 #include "summation/cluster_grids.h"
 #include "summation/far_field.h"
 #include "summation/taylor.h"
@@ -10,45 +8,30 @@
 namespace pafnuty {
 namespace {
 
-std::vector<TaylorTerm> TermsUpTo(int degree) {
-  std::vector<TaylorTerm> terms;
-  std::map<std::array<int, 3>, int> numbers;
-  const int count = (degree + 1) * (degree + 2) * (degree + 3) / 6;
-  for (int order = 0; order <= degree; ++order) {
-    for (int i = 0; i <= order; ++i) {
-      for (int j = 0; i + j <= order; ++j) {
-        TaylorTerm term{{i, j, order - i - j}, {}, {}, 1.0 / std::max(order, 1)};
-        for (int axis = 0; axis < 3; ++axis) {
-          auto lower = term.powers;
-          term.one_less[axis] = --lower[axis] < 0 ? count : numbers[lower];
-          term.two_less[axis] = --lower[axis] < 0 ? count : numbers[lower];
-        }
-        numbers[term.powers] = terms.size();
-        terms.push_back(term);
-      }
-    }
-  }
-  return terms;
-}
-
 class TaylorField : public FarField<double> {
  public:
-  TaylorField(const Plan& plan, const PlanSettings& settings, const Workers& workers)
+  TaylorField(const Plan& plan, const PlanSettings& settings, const Pass& pass)
       : FarField(plan),
+        of_pair_(IsPair(*pass.kernel)),
         of_sources_(settings.method == PF_TAYLOR_PARTICLE_CLUSTER),
         tree_(of_sources_ ? sources : targets),
-        terms_(TermsUpTo(settings.degree)),
-        grids_(device, tree_, settings.degree + 1, terms_.size()),
+        terms_(TermsUpTo(settings.degree + of_pair_ * YukawaPair::kLostDegrees)),
+        // A dipole takes a degree of the moments, and a gradient one more of the series.
+        grids_(device, tree_, settings.degree + of_pair_ + 1, CountTerms(settings.degree + of_pair_)),
         kernels_(TaylorKernelsFor(device)),
         series_(tree_.clusters.size()) {
+    Require(of_sources_ || !of_pair_, "this method needs a radial kernel");
     degree = settings.degree;
-    const int size = terms_.size(), never = OpeningAngleRule::kNever;
+    const int size = CountTerms(degree + of_pair_), never = OpeningAngleRule::kNever;
     lists = Traverse(
-        targets, sources, workers,
+        targets, sources, pass.workers,
         OpeningAngleRule{targets, sources, settings.theta, of_sources_ ? never : size, of_sources_ ? size : never});
   }
 
+  bool Serves(const Kernel& kernel) const override { return IsPair(kernel) == of_pair_; }
+
   void Begin(const Pass& pass, const Particles<double>& particles) override {
+    if (of_pair_) return BeginPair(static_cast<const YukawaPair&>(*pass.kernel), particles, pass.workers);
     const RadialKernel& kernel = AsRadial(*pass.kernel);
     Require(!kernel.dipoles && !kernel.gradient, "this method gives only the potential of charges");
     Require(kernel.IsScaleFree() || kernel.radial == PF_YUKAWA, "this method needs the Coulomb or the Yukawa kernel");
@@ -56,31 +39,68 @@ class TaylorField : public FarField<double> {
     coefficients_.assign(grids_.Owners().size() * terms_.size(), 0);
     pass.workers.Within(0, 0.5).ForWithProgress(grids_.Owners().size(), [&](std::size_t k) {
       const int owner = grids_.Owners()[k];
-      const Cluster& cluster = tree_.clusters[owner];
-      series_[owner] = {terms_, kernel.parameters.first, cluster.box.centre, cluster.radius > 0 ? cluster.radius : 1,
-                        &coefficients_[k * terms_.size()]};
+      const TaylorSeries& series = Place(owner, 0, kernel.parameters.first, k * terms_.size());
       if (!of_sources_) {
         std::vector<const SourceGroup<double>*> groups;
         for (int s : lists[owner][kClusterParticle]) groups.push_back(&particles.groups[s]);
-        kernels_.accumulate(groups, series_[owner]);
+        kernels_.accumulate(groups, series);
       }
-      Convert(owner);
+      Convert(owner, 0);
     });
     if (!of_sources_) grids_.Downward(pass.workers);
   }
 
-  void AddToLeaf(const Pass&, int leaf, Tile<double>& tile) override {
-    for (int s : lists[leaf][kParticleCluster]) kernels_.evaluate(series_[s], tile);
+  void AddToLeaf(const Pass& pass, int leaf, Tile<double>& tile) override {
+    for (int s : lists[leaf][kParticleCluster]) {
+      for (int part = 0; part < (of_pair_ ? kParts : 1); ++part) {
+        kernels_.evaluate(series_[s][part], pass.Outputs(), tile);
+      }
+    }
     if (!of_sources_) grids_.AddTo(leaf, false, tile);
   }
 
   int ExpansionSize(int) const override { return terms_.size(); }
 
  private:
+  static constexpr int kParts = YukawaPair::kParts;
+
+  static bool IsPair(const Kernel& kernel) { return dynamic_cast<const YukawaPair*>(&kernel) != nullptr; }
+
+  const TaylorSeries& Place(int owner, int part, double kappa, std::size_t offset) {
+    const Cluster& cluster = tree_.clusters[owner];
+    const double scale = cluster.radius > 0 ? cluster.radius : 1;
+    return series_[owner][part] = {terms_, kappa, cluster.box.centre, scale, &coefficients_[offset]};
+  }
+
+  // Each part gets four rows: its moments, and those of its gradient, by d a_k/d x_i = -(k_i + 1) a_(k + e_i).
+  void BeginPair(const YukawaPair& kernel, const Particles<double>& particles, const Workers& workers) {
+    Scratch<double> strengths(kParts * particles.strengths.size());
+    for (std::size_t at = 0; at < strengths.size(); ++at) {
+      const YukawaPair::Part& part = kernel.parts[at / 4 % kParts];
+      strengths[at] = (at % 4 == 0 ? part.charge : part.dipole) * particles.strengths[at / (4 * kParts) * 4 + at % 4];
+    }
+    grids_.Upward(strengths.data(), 4 * kParts, kParts, true, workers);
+    const int count = terms_.size();
+    coefficients_.assign(grids_.Owners().size() * kParts * 4 * count, 0);
+    workers.For(grids_.Owners().size() * kParts, [&](std::size_t task) {
+      const int owner = grids_.Owners()[task / kParts], part = task % kParts;
+      const TaylorSeries& series = Place(owner, part, kernel.parts[part].kappa, task * 4 * count);
+      Convert(owner, part);
+      const double factor = -kernel.parts[part].gradient / series.scale;
+      for (int axis = 0; axis < 3; ++axis) {
+        double* row = series.coefficients + (1 + axis) * count;
+        for (int k = 0; k < count; ++k) {
+          const int power = terms_[k].powers[axis];
+          if (power > 0) row[k] = factor * power * series.coefficients[terms_[k].one_less[axis]];
+        }
+      }
+    });
+  }
+
   // From a source cluster's grid to its moments, or from a target cluster's series to its grid.
-  void Convert(int owner) {
+  void Convert(int owner, int part) {
     const int n = grids_.basis.size;
-    const TaylorSeries& series = series_[owner];
+    const TaylorSeries& series = series_[owner][part];
     AxisMaps maps;
     for (int axis = 0; axis < 3; ++axis) {
       for (int m = 0; m < n; ++m) {
@@ -90,29 +110,28 @@ class TaylorField : public FarField<double> {
       }
     }
     std::vector<double> by_powers(n * n * n);
-    if (of_sources_) grids_.kernels.map(n, maps, grids_.At(owner), by_powers.data());
-    for (std::size_t k = 0; k < terms_.size(); ++k) {
+    if (of_sources_) grids_.kernels.map(n, maps, grids_.At(owner, part), by_powers.data());
+    for (int k = 0; k < CountTerms(n - 1); ++k) {
       double& entry = by_powers[(terms_[k].powers[0] * n + terms_[k].powers[1]) * n + terms_[k].powers[2]];
       of_sources_ ? series.coefficients[k] = entry : entry = series.coefficients[k];
     }
     if (!of_sources_) grids_.kernels.map(n, maps, by_powers.data(), grids_.At(owner));
   }
 
-  bool of_sources_;
+  bool of_pair_, of_sources_;
   // The tree whose clusters have series.
   const Tree& tree_;
   std::vector<TaylorTerm> terms_;
   ClusterGrids grids_;
   TaylorKernels kernels_;
-  std::vector<TaylorSeries> series_;
+  std::vector<std::array<TaylorSeries, kParts>> series_;
   std::vector<double> coefficients_;
 };
 
 }  // namespace
 
-std::unique_ptr<FarField<double>> MakeTaylorField(const Plan& plan, const PlanSettings& settings,
-                                                  const Workers& workers) {
-  return std::make_unique<TaylorField>(plan, settings, workers);
+std::unique_ptr<FarField<double>> MakeTaylorField(const Plan& plan, const PlanSettings& settings, const Pass& pass) {
+  return std::make_unique<TaylorField>(plan, settings, pass);
 }
 
 }  // namespace pafnuty

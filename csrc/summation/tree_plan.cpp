@@ -38,7 +38,8 @@ class TreePlan : public Plan {
     if (settings_.method == PF_MULTIPOLE) return MakeMultipoleField<Real>(*this, settings_, pass);
     if constexpr (sizeof(Real) == 8) {
       if (settings_.method == PF_HERMITE) return MakeHermiteField(*this, settings_, pass.workers);
-      if (settings_.method > PF_HERMITE) return MakeTaylorField(*this, settings_, pass.workers);
+      if (settings_.method >= PF_CARTESIAN) return MakeCartesianField(*this, settings_, pass.workers);
+      if (settings_.method > PF_HERMITE) return MakeTaylorField(*this, settings_, pass);
     }
     return MakeLagrangeField<Real>(*this, settings_, pass.workers);
   }

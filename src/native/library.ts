@@ -42,8 +42,13 @@ const SYMBOLS = {
   pf_plan_report: { parameters: ["pointer", "buffer"], result: "i32" },
   pf_kernel_interface: { parameters: ["pointer", "f64", "f64", "buffer"], result: "i32" },
   pf_boundary_create: { parameters: ["pointer", "pointer", "pointer", "buffer"], result: "i32" },
+  pf_boundary_create_galerkin: {
+    parameters: ["pointer", "pointer", "pointer", "pointer", "pointer", "pointer", "buffer", "f64", "buffer"],
+    result: "i32",
+  },
   pf_boundary_apply: { parameters: ["pointer", "pointer", "pointer"], result: "i32" },
   pf_boundary_precondition: { parameters: ["pointer", "pointer", "pointer"], result: "i32" },
+  pf_boundary_jacobi: { parameters: ["pointer", "pointer", "pointer"], result: "i32" },
 } as const satisfies Deno.ForeignLibraryInterface;
 
 type Symbols = Deno.DynamicLibrary<typeof SYMBOLS>["symbols"];

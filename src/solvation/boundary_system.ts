@@ -4,8 +4,19 @@
 //   ½(1 + ε) u - ∫(K1 v + K2 u) = S1,   ½(1 + 1/ε) v - ∫(K3 v + K4 u) = S2,   reaction potential = ∫(K1 v + K2 u).
 
 import type { Operator } from "../linalg/operator.ts";
-import type { PlanSettings } from "../summation/plan.ts";
+import type { PlanMethod, PlanSettings } from "../summation/plan.ts";
 import type { Charges } from "./charges.ts";
+
+export const SCHEMES = ["node-patch", "direct", "taylor", "centroid", "galerkin"] as const;
+/**
+ * The first three collocate at the vertices, with products by the dual tree traversal, the direct sum or the Taylor
+ * treecode. The others have unknowns that are constant on each flat triangle.
+ */
+export type Scheme = typeof SCHEMES[number];
+
+export const PRECONDITIONERS = ["block", "jacobi"] as const;
+/** The inverse of the matrix's entries within each leaf of the tree, or of its diagonal. */
+export type Preconditioner = typeof PRECONDITIONERS[number];
 
 export const QUADRATURES = ["corrected", "plain"] as const;
 /**
@@ -15,13 +26,26 @@ export const QUADRATURES = ["corrected", "plain"] as const;
 export type Quadrature = typeof QUADRATURES[number];
 
 export interface SolverSettings {
+  scheme: Scheme;
+  preconditioner: Preconditioner;
   quadrature: Quadrature;
-  /** For the matrix. The two sums between atoms and surface are done once, and use a degree more. */
-  summation: PlanSettings & { degree: number };
+  /** For "galerkin": the Gauss points along each axis of a rule. */
+  gaussOrder?: number;
+  /** For the matrix. */
+  summation: PlanSettings<PlanMethod> & { degree: number };
+  /** Whether the user has chosen the degree, so that nothing bounds the error of the sums. */
+  degreeIsGiven?: boolean;
   leafSize: number;
   /** Of GMRES, relative to the right-hand side. */
   residual: number;
   maxIterations: number;
+}
+
+/** For the two sums between atoms and surface. They are done once, so they can be more accurate than the matrix. */
+export function atomSummation({ summation }: SolverSettings): PlanSettings {
+  const { method, degree } = summation;
+  if (method === "direct" || method === "dual") return { ...summation, method, degree: degree + 1 };
+  return { method: "dual", degree: 6, theta: 0.7, precision: "real32" };
 }
 
 /** u and v at each vertex, in e/Å and e/Å². */
@@ -32,7 +56,7 @@ export interface SurfaceValues {
 
 export interface BoundarySystem extends Disposable {
   readonly matrix: Operator;
-  readonly preconditioner?: Operator;
+  readonly preconditioner: Operator;
   /** In Å². */
   readonly area: number;
   sourceTerms(charges: Charges): Float64Array;

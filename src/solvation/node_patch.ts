@@ -12,7 +12,7 @@ import { findComponents, type SurfaceMesh } from "../surface/mesh.ts";
 import { BoundaryOperator, InterfaceKernel, NODE_WIDTH } from "./boundary_operator.ts";
 import type { Charges } from "./charges.ts";
 import type { Medium } from "./medium.ts";
-import type { BoundarySystem, SolverSettings, SurfaceValues } from "./boundary_system.ts";
+import { atomSummation, type BoundarySystem, type SolverSettings, type SurfaceValues } from "./boundary_system.ts";
 
 /** On a triangular lattice, the sum of w/r falls short of its integral by 3.921 √w: a self term at r = √w/3.921. */
 const CORE_PER_ROOT_AREA = 1 / 3.921;
@@ -46,7 +46,7 @@ export class NodePatchSystem implements BoundarySystem {
     this.#device = device;
     this.#medium = medium;
     this.#corrected = corrected;
-    this.#atomSummation = { ...settings.summation, degree: settings.summation.degree + 1 };
+    this.#atomSummation = atomSummation(settings);
     this.#normals = mesh.normals;
     this.#weights = vertexAreas.map((patch) => patch / (4 * Math.PI));
     this.#scales = [2 / (1 + ratio), 2 / (1 + 1 / ratio)];
@@ -56,7 +56,7 @@ export class NodePatchSystem implements BoundarySystem {
     using plan = new Plan(device, this.#tree, this.#tree, settings.summation);
     using nodes = Block.from(device, this.#nodes(plan, ratio), NODE_WIDTH);
     this.matrix = owned.use(new BoundaryOperator(plan, this.#kernel, nodes));
-    this.preconditioner = this.matrix.leafInverse;
+    this.preconditioner = this.matrix.preconditioner(settings.preconditioner);
     this.#owned = owned.move();
   }
 

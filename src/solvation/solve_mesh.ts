@@ -3,10 +3,12 @@ import { gmres, type GmresResult } from "../linalg/gmres.ts";
 import { Block } from "../native/block.ts";
 import type { Device } from "../native/device.ts";
 import type { SurfaceMesh } from "../surface/mesh.ts";
-import type { SolverSettings, SurfaceValues } from "./boundary_system.ts";
+import type { BoundarySystem, SolverSettings, SurfaceValues } from "./boundary_system.ts";
 import type { Charges } from "./charges.ts";
 import type { Medium } from "./medium.ts";
 import { NodePatchSystem } from "./node_patch.ts";
+import { PanelSystem } from "./panel_system.ts";
+import { checkSchemeCost } from "./scheme_cost.ts";
 
 export interface MeshSolution extends GmresResult {
   /** In kcal/mol. */
@@ -20,6 +22,11 @@ export interface MeshSolution extends GmresResult {
 
 const RESTART = 40;
 
+export function discretise(mesh: SurfaceMesh, medium: Medium, settings: SolverSettings, device: Device): BoundarySystem {
+  const onTriangles = settings.scheme === "centroid" || settings.scheme === "galerkin";
+  return new (onTriangles ? PanelSystem : NodePatchSystem)(mesh, medium, settings, device);
+}
+
 export async function solveOnMesh(
   mesh: SurfaceMesh,
   charges: Charges,
@@ -29,7 +36,8 @@ export async function solveOnMesh(
   job: Job,
 ): Promise<MeshSolution> {
   const detail = `${mesh.positions.length / 3} vertices`;
-  using system = await job.phase("setup", detail, () => new NodePatchSystem(mesh, medium, settings, device));
+  checkSchemeCost(settings, mesh.positions.length / 3, device);
+  using system = await job.phase("setup", detail, () => discretise(mesh, medium, settings, device));
   using sources = await job.phase("setup", detail, () => Block.from(device, system.sourceTerms(charges)));
   using unknowns = sources.similar();
   const outcome = await job.phase("solve", detail, () =>

@@ -22,8 +22,12 @@ export const METHODS = [
 /** A way to sum. "multipole" is the fastest for many points; the others after it are the treecodes. */
 export type SumMethod = typeof METHODS[number];
 
-export interface PlanSettings {
-  method: SumMethod;
+/** With the Cartesian multipole methods of variable and fixed order, which serve only the interface kernel. */
+const PLAN_METHODS = [...METHODS, "cartesian", "cartesian-fixed"] as const;
+export type PlanMethod = typeof PLAN_METHODS[number];
+
+export interface PlanSettings<Method extends PlanMethod = SumMethod> {
+  method: Method;
   /** Of the pair interactions. */
   precision: "real32" | "real64";
   /** For a treecode: of the expansions. */
@@ -49,9 +53,9 @@ export class Plan extends Handle {
   readonly #device: Device;
   readonly #targetCount: number;
 
-  constructor(device: Device, targets: Tree, sources: Tree, settings: PlanSettings) {
+  constructor(device: Device, targets: Tree, sources: Tree, settings: PlanSettings<PlanMethod>) {
     const { method, precision, degree = 0, theta = 0, accuracy = 0 } = settings;
-    const choices = [METHODS.indexOf(method), SCALARS.indexOf(precision), degree, theta, accuracy] as const;
+    const choices = [PLAN_METHODS.indexOf(method), SCALARS.indexOf(precision), degree, theta, accuracy] as const;
     super((result) => native().pf_plan_create(device.pointer, targets.pointer, sources.pointer, ...choices, result));
     this.#device = device;
     this.#targetCount = targets.count;

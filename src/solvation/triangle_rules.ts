@@ -1,0 +1,76 @@
+// Rules for the mean over a triangle, or over a pair. The point (s, t), with 0 ≤ t ≤ s ≤ 1, is
+// A + s (B - A) + t (C - B). A rule is rows of its points' coordinates, each followed by a weight.
+
+export type Rule = number[][];
+
+export const CENTROID_RULE: Rule = [[2 / 3, 1 / 3, 1]];
+/** Exact for quadratics. */
+export const THREE_POINT_RULE: Rule = [[1 / 3, 1 / 6, 1 / 3], [5 / 6, 1 / 6, 1 / 3], [5 / 6, 2 / 3, 1 / 3]];
+
+/** On [0, 1], by Newton's method on the Legendre polynomial. */
+export function gaussLegendre(order: number): Rule {
+  return Array.from({ length: order }, (_, root) => {
+    let x = Math.cos(Math.PI * (root + 0.75) / (order + 0.5)), slope = 0;
+    for (let step = 0; step < 8; step++) {
+      let value = x, before = 1;
+      for (let n = 1; n < order; n++) [before, value] = [value, ((2 * n + 1) * x * value - n * before) / (n + 1)];
+      slope = order * (x * value - before) / (x * x - 1);
+      x -= value / slope;
+    }
+    return [(1 - x) / 2, 1 / ((1 - x * x) * slope * slope)];
+  });
+}
+
+/** The square's tensor rule, with one side collapsed. Order 1 is the centroid. */
+export function triangleRule(order: number): Rule {
+  if (order === 1) return CENTROID_RULE;
+  return squared(gaussLegendre(order)).map(([a, b, weight]) => [a, a * b, 2 * a * weight]);
+}
+
+/**
+ * For two triangles that share their first `shared` corners. Sauter and Schwab's maps take the unit cube of (ξ, a, b, c)
+ * to parts of the pair, with Jacobians that cancel a singularity up to 1/r².
+ */
+export function pairRule(shared: number, order: number): Rule {
+  if (shared === 0) return squared(triangleRule(order));
+  const parts = [atCorner, alongEdge, within][shared - 1];
+  return squared(squared(gaussLegendre(order))).flatMap(([xi, a, b, c, weight]) =>
+    // Each triangle has the area ½.
+    parts(a, b, c).map((row) => row.map((entry, k) => k < 4 ? xi * entry : 4 * xi ** 3 * weight * entry))
+  );
+}
+
+// Each of these gives, for each part, both points over ξ and the Jacobian over ξ³.
+
+function atCorner(a: number, b: number, c: number): Rule {
+  return withMirrors([[1, a, b, b * c, b]]);
+}
+
+function alongEdge(a: number, b: number, c: number): Rule {
+  const ab = a * b, abc = ab * c;
+  return [
+    [1, a * c, 1 - ab, a - ab, a * a],
+    ...withMirrors([[1, a, 1 - abc, ab - abc, a * ab]]),
+    [1 - ab, a - ab, 1, abc, a * ab],
+    [1 - abc, a - abc, 1, ab, a * ab],
+  ];
+}
+
+function within(a: number, b: number, c: number): Rule {
+  const ab = a * b, abc = ab * c;
+  return withMirrors([
+    [1, 1 - a + ab, 1 - abc, 1 - a, a * ab],
+    [1, a - ab + abc, 1 - ab, a - ab, a * ab],
+    [1 - abc, a - abc, 1, a - ab, a * ab],
+  ]);
+}
+
+/** With the two points exchanged too. */
+function withMirrors(rule: Rule): Rule {
+  return rule.flatMap((row) => [row, [row[2], row[3], row[0], row[1], row[4]]]);
+}
+
+/** The tensor product of a rule with itself. */
+function squared(rule: Rule): Rule {
+  return rule.flatMap((x) => rule.map((y) => [...x.slice(0, -1), ...y.slice(0, -1), x.at(-1)! * y.at(-1)!]));
+}
