@@ -95,7 +95,9 @@ Deno.test("boundary operator: both halves approach a plain direct sum as the deg
   });
   using device = new Device();
   const tree = (degree) => ({ method: "dual", degree, theta: 0.8, precision: "real32" });
-  for (const [summation, limit] of [[DIRECT, 1e-12], [tree(2), 2e-3], [tree(3), 2e-4], [tree(4), 2e-5]]) {
+  const direct = { method: "direct", degree: 0, precision: "real64" };
+  const limits = [[direct, 1e-12], [DIRECT, 1e-12], [tree(2), 2e-3], [tree(3), 2e-4], [tree(4), 2e-5]];
+  for (const [summation, limit] of limits) {
     using system = new NodePatchSystem(mesh, medium, { ...SETTINGS, summation }, device);
     using vector = Block.from(device, x);
     using product = vector.similar();

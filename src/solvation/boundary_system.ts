@@ -29,7 +29,7 @@ export interface SolverSettings {
   scheme: Scheme;
   preconditioner: Preconditioner;
   quadrature: Quadrature;
-  /** For "galerkin": the Gauss points along each axis of a rule. */
+  /** For "galerkin", and only for it: the Gauss points along each axis of a rule. */
   gaussOrder?: number;
   /** For the matrix. */
   summation: PlanSettings<PlanMethod> & { degree: number };

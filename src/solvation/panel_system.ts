@@ -10,7 +10,7 @@ import { Plan, type PlanSettings } from "../summation/plan.ts";
 import { StoredPoints } from "../summation/points.ts";
 import { Tree } from "../summation/tree.ts";
 import type { SurfaceMesh } from "../surface/mesh.ts";
-import { BoundaryOperator, InterfaceKernel, NODE_WIDTH } from "./boundary_operator.ts";
+import { BoundaryOperator, type GalerkinTriangles, InterfaceKernel, NODE_WIDTH } from "./boundary_operator.ts";
 import { atomSummation, type BoundarySystem, type SolverSettings, type SurfaceValues } from "./boundary_system.ts";
 import type { Charges } from "./charges.ts";
 import type { Medium } from "./medium.ts";
@@ -41,7 +41,7 @@ export class PanelSystem implements BoundarySystem {
 
   constructor(mesh: SurfaceMesh, medium: Medium, settings: SolverSettings, device: Device) {
     using owned = new DisposableStack();
-    const ratio = medium.epsOut / medium.epsIn, panels = new Panels(mesh), order = settings.gaussOrder ?? 1;
+    const ratio = medium.epsOut / medium.epsIn, panels = new Panels(mesh), order = settings.gaussOrder;
     const treeOf = (rule: Rule): Tree => owned.use(Tree.of(device, panels.points(rule), settings.leafSize));
     const centroids = treeOf(CENTROID_RULE);
     this.area = panels.areas.reduce((sum, area) => sum + area, 0);
@@ -51,20 +51,15 @@ export class PanelSystem implements BoundarySystem {
     this.#panels = panels;
     this.#scales = [2 / (1 + ratio), 2 / (1 + 1 / ratio)];
     this.#kernel = owned.use(new InterfaceKernel(device, ratio, medium.kappa));
-    this.#rule = triangleRule(order);
-    this.#tree = order === 1 ? centroids : treeOf(this.#rule);
+    this.#rule = order ? triangleRule(order) : CENTROID_RULE;
+    this.#tree = order ? treeOf(this.#rule) : centroids;
 
-    const galerkin = settings.scheme === "galerkin"
-      ? {
-        centroids,
-        corners: panels.corners,
-        rules: [0, 1, 2, 3].map((shared) => pairRule(shared, order)),
-        closeness: CLOSENESS,
-      }
-      : undefined;
-    const points = galerkin
-      ? owned.use(treeOfCubes(device, panels.points(order === 1 ? CENTROID_RULE : THREE_POINT_RULE)))
-      : centroids;
+    let points = centroids, galerkin: GalerkinTriangles | undefined;
+    if (order) {
+      const rules = [0, 1, 2, 3].map((shared) => pairRule(shared, order));
+      points = owned.use(treeOfCubes(device, panels.points(order === 1 ? this.#rule : THREE_POINT_RULE)));
+      galerkin = { centroids, corners: panels.corners, rules, closeness: CLOSENESS };
+    }
     using plan = new Plan(device, points, points, settings.summation);
     using nodes = Block.from(device, this.#nodes(), NODE_WIDTH);
     this.matrix = owned.use(new BoundaryOperator(plan, this.#kernel, nodes, galerkin));

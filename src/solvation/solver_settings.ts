@@ -78,7 +78,7 @@ function summationFor(scheme: Scheme, options: SolverOptions, share: number): So
     case "direct":
       return { ...DIRECT, degree: 0 };
     case "taylor":
-      return { method: "taylor-particle-cluster", degree: orderOr(2 * degree - 1), theta: 0.6, precision: "real64" };
+      return { method: "taylor-particle-cluster", degree: orderOr(degree + 1), theta: 0.6, precision: "real64" };
     case "galerkin": {
       const { fixedOrder = false } = options;
       if (typeof fixedOrder !== "boolean") {

@@ -21,9 +21,8 @@ export function gaussLegendre(order: number): Rule {
   });
 }
 
-/** The square's tensor rule, with one side collapsed. Order 1 is the centroid. */
+/** The square's tensor rule, with one side collapsed. */
 export function triangleRule(order: number): Rule {
-  if (order === 1) return CENTROID_RULE;
   return squared(gaussLegendre(order)).map(([a, b, weight]) => [a, a * b, 2 * a * weight]);
 }
 
@@ -34,7 +33,8 @@ export function triangleRule(order: number): Rule {
 export function pairRule(shared: number, order: number): Rule {
   if (shared === 0) return squared(triangleRule(order));
   const parts = [atCorner, alongEdge, within][shared - 1];
-  return squared(squared(gaussLegendre(order))).flatMap(([xi, a, b, c, weight]) =>
+  // One point would not even integrate the Jacobians.
+  return squared(squared(gaussLegendre(Math.max(order, 2)))).flatMap(([xi, a, b, c, weight]) =>
     // Each triangle has the area ½.
     parts(a, b, c).map((row) => row.map((entry, k) => k < 4 ? xi * entry : 4 * xi ** 3 * weight * entry))
   );
