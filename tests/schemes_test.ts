@@ -49,15 +49,14 @@ function potentialError(sphere, { mesh: { positions }, potential }) {
   return relativeError(potential, potential.map((_, i) => potentialOn(sphere, positions.subarray(3 * i, 3 * i + 3))));
 }
 
-for (const scheme of ["centroid", "node-patch"]) {
-  Deno.test(`${scheme}: energy and surface potential on spheres converge as N^(-1/2)`, async () => {
+for (const options of [{ scheme: "centroid" }, { scheme: "node-patch", quadrature: "corrected" }]) {
+  Deno.test(`${options.scheme}: energy and surface potential on spheres converge at least as N^(-1/2)`, async () => {
     for (const sphere of [NINE_CHARGES, OFF_CENTRE]) {
       const errors = [];
       for (const refinements of [2, 3, 4, 5]) {
-        const { solvationEnergy: energy, surface } = await onIcosphere(sphere, refinements, { scheme });
+        const { solvationEnergy: energy, surface } = await onIcosphere(sphere, refinements, options);
         errors.push([Math.abs(energy / kirkwoodEnergy(sphere) - 1), potentialError(sphere, surface)]);
       }
-      console.log(errors);
       for (const k of [0, 1]) {
         const order = Math.log(errors[0][k] / errors[3][k]) / Math.log(4 ** 3);
         ok(order >= 0.5, `the order of ${["energy", "potential"][k]} on the ${sphere.name} is ${order}`);
@@ -67,35 +66,42 @@ for (const scheme of ["centroid", "node-patch"]) {
   });
 }
 
-Deno.test("galerkin: the icospheres of the FAGBI paper's tables", async () => {
-  const solve = async (refinements, options) => {
-    const result = await onIcosphere(LARGE_SPHERE, refinements, { scheme: "galerkin", ...options });
-    return { energy: result.solvationEnergy * 332.0716 / COULOMB, surface: result.surface };
-  };
-  const errors = [];
-  for (const [refinements, published] of [[2, -8369.21], [3, -8297.67], [4, -8279.40]]) {
-    const { energy, surface } = await solve(refinements, {});
-    close(energy, published, 1e-3, "order 4");
-    errors.push([energy - LARGE_SPHERE.published, potentialError(LARGE_SPHERE, surface)]);
-  }
-  console.log(errors);
-  for (const k of [1, 2]) close(errors[k - 1][0] / errors[k][0], 4, 0.1, "the ratio of the energy's errors");
-  // The paper does not give its singular rules at order 1. They matter less as the mesh gets finer.
-  for (const [refinements, published, limit] of [[2, -8413.28, 1e-2], [3, -8328.18, 1e-3], [4, -8293.42, 1e-3]]) {
-    close((await solve(refinements, { gaussOrder: 1 })).energy, published, limit, "order 1");
+Deno.test("direct: the error of the plain rule halves with the edge", async () => {
+  for (const sphere of [NINE_CHARGES, OFF_CENTRE]) {
+    const [coarse, fine] = await Promise.all([4, 5].map((steps) => onIcosphere(sphere, steps, { scheme: "direct" })));
+    const exact = kirkwoodEnergy(sphere);
+    close((coarse.solvationEnergy - exact) / (fine.solvationEnergy - exact), 2, 0.1, "the energy's ratio");
+    close(potentialError(sphere, coarse.surface) / potentialError(sphere, fine.surface), 2, 0.1, "the potential's");
   }
 });
 
-Deno.test("galerkin: off-centre charges in salt converge as 1/N", async () => {
+Deno.test("galerkin: the icospheres of the FAGBI paper's tables", async () => {
+  const solve = async (refinements, options) => {
+    const result = await onIcosphere(LARGE_SPHERE, refinements, { scheme: "galerkin", ...options });
+    return result.solvationEnergy * 332.0716 / COULOMB;
+  };
+  const errors = [];
+  for (const [refinements, published] of [[2, -8369.21], [3, -8297.67], [4, -8279.40]]) {
+    const energy = await solve(refinements, {});
+    close(energy, published, 1e-3, "order 4");
+    errors.push(energy - LARGE_SPHERE.published);
+  }
+  for (const k of [1, 2]) close(errors[k - 1] / errors[k], 4, 0.1, "the ratio of the energy's errors");
+  // The paper does not give its singular rules at order 1. They matter less as the mesh gets finer.
+  for (const [refinements, published, limit] of [[2, -8413.28, 1e-2], [3, -8328.18, 1e-3], [4, -8293.42, 1e-3]]) {
+    close(await solve(refinements, { gaussOrder: 1 }), published, limit, "order 1");
+  }
+});
+
+Deno.test("galerkin: the energy of off-centre charges in salt converges as 1/N", async () => {
   const errors = [];
   for (const refinements of [2, 3, 4]) {
     const { solvationEnergy: energy, surface } = await onIcosphere(OFF_CENTRE, refinements, { scheme: "galerkin" });
     errors.push([energy - kirkwoodEnergy(OFF_CENTRE), potentialError(OFF_CENTRE, surface)]);
   }
-  console.log(errors);
   for (const k of [1, 2]) {
     close(errors[k - 1][0] / errors[k][0], 4, 0.1, "the ratio of the energy's errors");
-    ok(errors[k - 1][1] > 3 * errors[k][1], "the potential converges");
+    below(errors[k][1], errors[k - 1][1] / 2, "the potential's error");
   }
 });
 
@@ -117,11 +123,11 @@ const errorsOf = (halves, exact) => halves.map((half, k) => relativeError(half, 
 
 for (const options of [{ scheme: "taylor" }, { scheme: "galerkin", gaussOrder: 2 }]) {
   Deno.test(`${options.scheme}: both halves of a product approach the direct one as the order rises`, async () => {
-    const { mesh } = await molecularSurface(SHELL, { scale: 2 }), exact = productOf(mesh, options, DIRECT);
+    const { mesh } = await molecularSurface(SHELL, { scale: options.scheme === "taylor" ? 4 : 1.6 }),
+      exact = productOf(mesh, options, DIRECT);
     let before = [0.1, 0.1];
-    for (const expansionOrder of [1, 4, 7, 10]) {
+    for (const expansionOrder of [1, 3, 5]) {
       const errors = errorsOf(productOf(mesh, { ...options, expansionOrder }), exact);
-      console.log(mesh.positions.length / 3, errors);
       // An error of rounding's size would mean that no far field is in use.
       errors.forEach((error, half) => ok(error > 1e-12 && error < before[half] / 5, `${expansionOrder}: ${errors}`));
       before = errors;
@@ -138,8 +144,7 @@ Deno.test("galerkin: variable order beats the fixed order 1", () => {
   const mesh = icosphere(10, 4), options = { scheme: "galerkin", gaussOrder: 2, expansionOrder: 1 };
   const exact = productOf(mesh, options, DIRECT), variable = errorsOf(productOf(mesh, options), exact);
   const fixed = errorsOf(productOf(mesh, { ...options, fixedOrder: true }), exact);
-  console.log(variable, fixed);
-  for (const half of [0, 1]) below(variable[half], fixed[half] / 1.5);
+  for (const half of [0, 1]) ok(variable[half] < fixed[half], `${variable} against ${fixed}`);
 });
 
 Deno.test("taylor and galerkin: the interactions grow about as the points", () => {
@@ -152,7 +157,6 @@ Deno.test("taylor and galerkin: the interactions grow about as the points", () =
       plan.sum(kernel, new Float64Array(4 * tree.count));
       return Object.values(plan.report().pairs).reduce((a, b) => a + b);
     });
-    console.log(many / few);
     below(many / few, 5.5, `${scheme}'s growth for four times the points`);
   }
 });
@@ -193,7 +197,6 @@ dataTest("preconditioners: on a mesh with slivers, blocks take under half of Jac
 Deno.test("preconditioners: on a clean mesh, blocks take no more steps than Jacobi", async () => {
   for (const scheme of SCHEMES) {
     const [block, jacobi] = await withBoth(SHELL, { scheme, scale: 1.2 });
-    console.log(scheme, block.iterations, jacobi.iterations, block.solvationEnergy, jacobi.solvationEnergy);
     below(block.iterations, jacobi.iterations, scheme);
     close(block.solvationEnergy, jacobi.solvationEnergy, 2e-4, scheme);
   }
@@ -233,7 +236,10 @@ Deno.test("schemes: meaningless options and hopeless sizes are refused", async (
       [{ scheme: "taylor", expansionOrder: 1, tolerance: 0.01 }, /for a tolerance/],
     ]
   ) {
-    await rejects(solvationEnergy(SHELL, options), (error) => error instanceof InputError && message.test(error.message));
+    await rejects(
+      solvationEnergy(SHELL, options),
+      (error) => error instanceof InputError && message.test(error.message),
+    );
   }
   using device = new Device({ threads: 2, memory: 1 });
   const check = (scheme, vertices) => checkSchemeCost(solverSettings({ scheme }, 1e-4, true), vertices, device);

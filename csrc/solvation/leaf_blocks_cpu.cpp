@@ -102,7 +102,8 @@ bool Invert(float* matrix, int n, std::size_t stride) {
   return true;
 }
 
-void FactorLeaf(const Leaf& leaf, const KernelParameters& parameters, const BoundaryNode* nodes, const ClosePairs& close, float* matrix) {
+void FactorLeaf(const Leaf& leaf, const KernelParameters& parameters, const BoundaryNode* nodes,
+                const ClosePairs& close, float* matrix) {
   Assemble(leaf, parameters, nodes, matrix);
   if (!close.empty()) ReplaceCloseEntries(leaf, nodes, close, matrix);
   if (Invert(matrix, 2 * leaf.size, leaf.Stride())) return;

@@ -22,7 +22,12 @@ export interface MeshSolution extends GmresResult {
 
 const RESTART = 40;
 
-export function discretise(mesh: SurfaceMesh, medium: Medium, settings: SolverSettings, device: Device): BoundarySystem {
+export function discretise(
+  mesh: SurfaceMesh,
+  medium: Medium,
+  settings: SolverSettings,
+  device: Device,
+): BoundarySystem {
   const onTriangles = settings.scheme === "centroid" || settings.scheme === "galerkin";
   return new (onTriangles ? PanelSystem : NodePatchSystem)(mesh, medium, settings, device);
 }

@@ -65,7 +65,8 @@ export function solverSettings(options: SolverOptions, share: number, givenMesh:
     summation: summationFor(scheme, options, share),
     degreeIsGiven: options.expansionOrder !== undefined,
     leafSize: 64,
-    residual: Math.min(1e-3, Math.max(2e-6, 2 * share)),
+    // On a large sphere, a residual of 1e-4 hides the convergence of Galerkin's energy.
+    residual: scheme === "galerkin" ? 2e-6 : Math.min(1e-3, Math.max(2e-6, 2 * share)),
     maxIterations: checkInteger("the iteration limit", options.maxIterations ?? 300, 1, 100_000),
   };
 }
@@ -73,7 +74,8 @@ export function solverSettings(options: SolverOptions, share: number, givenMesh:
 function summationFor(scheme: Scheme, options: SolverOptions, share: number): SolverSettings["summation"] {
   // Degree 2 moves a protein's energy by up to 3e-4, and each further degree by eight times less.
   const degree = share >= 3e-4 ? 2 : share >= 4e-5 ? 3 : share >= 5e-6 ? 4 : 5;
-  const orderOr = (usual: number): number => checkInteger("the expansion order", options.expansionOrder ?? usual, 1, 12);
+  const orderOr = (usual: number): number =>
+    checkInteger("the expansion order", options.expansionOrder ?? usual, 1, 12);
   switch (scheme) {
     case "direct":
       return { ...DIRECT, degree: 0 };
