@@ -22,6 +22,9 @@ import { Workspace } from "./support/run.ts";
 const [NINE_CHARGES, LARGE_SPHERE, OFF_CENTRE] = SPHERES;
 const SHELL = moleculeOf(shellRows(4, 12).map((row, k) => row.with(3, k % 3 - 0.8)));
 
+const readMesh = (name) =>
+  parseMsms(...["vert", "face"].map((end) => Deno.readFileSync(`${DATA}/pb/mesh/${name}.${end}`)));
+
 const onIcosphere = (sphere, refinements, options) =>
   solvationEnergy(moleculeOf(sphereRows(sphere)), {
     ...sphere.physics,
@@ -49,29 +52,35 @@ function potentialError(sphere, { mesh: { positions }, potential }) {
   return relativeError(potential, potential.map((_, i) => potentialOn(sphere, positions.subarray(3 * i, 3 * i + 3))));
 }
 
-for (const options of [{ scheme: "centroid" }, { scheme: "node-patch", quadrature: "corrected" }]) {
-  Deno.test(`${options.scheme}: energy and surface potential on spheres converge at least as N^(-1/2)`, async () => {
+/** The relative errors of the energy and of the surface potential, on finer and finer icospheres. */
+async function errorsOnSpheres(sphere, refinements, options) {
+  const errors = [];
+  for (const steps of refinements) {
+    const { solvationEnergy: energy, surface } = await onIcosphere(sphere, steps, options);
+    errors.push([Math.abs(energy / kirkwoodEnergy(sphere) - 1), potentialError(sphere, surface)]);
+  }
+  return errors;
+}
+
+for (const scheme of ["centroid", "node-patch", "direct", "taylor"]) {
+  Deno.test(`${scheme}: without a self term, the errors on spheres halve with the edge`, async () => {
     for (const sphere of [NINE_CHARGES, OFF_CENTRE]) {
-      const errors = [];
-      for (const refinements of [2, 3, 4, 5]) {
-        const { solvationEnergy: energy, surface } = await onIcosphere(sphere, refinements, options);
-        errors.push([Math.abs(energy / kirkwoodEnergy(sphere) - 1), potentialError(sphere, surface)]);
-      }
+      const errors = await errorsOnSpheres(sphere, [2, 3, 4, 5], { scheme });
       for (const k of [0, 1]) {
-        const order = Math.log(errors[0][k] / errors[3][k]) / Math.log(4 ** 3);
-        ok(order >= 0.5, `the order of ${["energy", "potential"][k]} on the ${sphere.name} is ${order}`);
-        below(errors[3][k], 0.01);
+        const what = `${["energy", "potential"][k]} on the sphere with ${sphere.name}`;
+        for (const step of [1, 2]) below(errors[step][k], errors[step - 1][k] / 1.5, what);
+        // The order in N is ½ in the limit, and may come to it from either side.
+        ok(errors[2][k] / errors[3][k] > 1.9, `${what}: ${errors[2][k]}, then ${errors[3][k]}`);
+        below(errors[3][k], 0.01, what);
       }
     }
   });
 }
 
-Deno.test("direct: the error of the plain rule halves with the edge", async () => {
-  for (const sphere of [NINE_CHARGES, OFF_CENTRE]) {
-    const [coarse, fine] = await Promise.all([4, 5].map((steps) => onIcosphere(sphere, steps, { scheme: "direct" })));
-    const exact = kirkwoodEnergy(sphere);
-    close((coarse.solvationEnergy - exact) / (fine.solvationEnergy - exact), 2, 0.1, "the energy's ratio");
-    close(potentialError(sphere, coarse.surface) / potentialError(sphere, fine.surface), 2, 0.1, "the potential's");
+dataTest("direct and centroid: the energies of 1A63 in the TABI-PB 2.0 paper", async () => {
+  for (const [scheme, published] of [["direct", -2587.7], ["centroid", -2749.0]]) {
+    const result = await solvationEnergy(readPqr("1a63"), { scheme, mesh: readMesh("1a63_ns1") });
+    close(result.solvationEnergy * 332.0716 / COULOMB, published, 5e-5, scheme);
   }
 });
 
@@ -94,11 +103,7 @@ Deno.test("galerkin: the icospheres of the FAGBI paper's tables", async () => {
 });
 
 Deno.test("galerkin: the energy of off-centre charges in salt converges as 1/N", async () => {
-  const errors = [];
-  for (const refinements of [2, 3, 4]) {
-    const { solvationEnergy: energy, surface } = await onIcosphere(OFF_CENTRE, refinements, { scheme: "galerkin" });
-    errors.push([energy - kirkwoodEnergy(OFF_CENTRE), potentialError(OFF_CENTRE, surface)]);
-  }
+  const errors = await errorsOnSpheres(OFF_CENTRE, [2, 3, 4], { scheme: "galerkin" });
   for (const k of [1, 2]) {
     close(errors[k - 1][0] / errors[k][0], 4, 0.1, "the ratio of the energy's errors");
     below(errors[k][1], errors[k - 1][1] / 2, "the potential's error");
@@ -182,16 +187,30 @@ const withBoth = async (molecule, options) => [
   await solvationEnergy(molecule, { ...options, preconditioner: "jacobi" }),
 ];
 
-dataTest("preconditioners: on a mesh with slivers, blocks take under half of Jacobi's steps", async () => {
-  const mesh = ["", "_cavity1", "_cavity2", "_cavity3"].map((part) =>
-    parseMsms(...["vert", "face"].map((end) => Deno.readFileSync(`${DATA}/pb/mesh/lys1_msms${part}.${end}`)))
-  );
-  const [block, jacobi] = await withBoth(readPqr("lys1"), { scheme: "centroid", mesh });
+Deno.test("preconditioners: with slivers, blocks reach the same energy in under half of Jacobi's steps", async () => {
+  const { radius } = OFF_CENTRE, mesh = icosphere(radius, 3), { normals, triangles } = mesh;
+  // Some edges shrink to between a tenth and a thousandth of their length.
+  for (let k = 0; k < 20; k++) {
+    const [a, b] = triangles.subarray(192 * k), share = 10 ** (-1 - k / 10);
+    const moved = [0, 1, 2].map((axis) => share * normals[3 * a + axis] + (1 - share) * normals[3 * b + axis]);
+    normals.set(moved.map((x) => x / Math.hypot(...moved)), 3 * a);
+  }
+  mesh.positions = normals.map((x) => radius * x);
+  const [block, jacobi] = await withBoth(moleculeOf(sphereRows(OFF_CENTRE)), { ...OFF_CENTRE.physics, mesh });
+  console.log(block.iterations, jacobi.iterations, block.solvationEnergy, jacobi.solvationEnergy);
   below(block.iterations, jacobi.iterations / 2);
   close(block.solvationEnergy, jacobi.solvationEnergy, 1e-4);
-  const { iterations } = await solvationEnergy(readPqr("lys1"), { mesh });
+});
+
+dataTest("preconditioners: on MSMS's mesh, Jacobi stalls at the vertices and is slower at the centroids", async () => {
+  const molecule = readPqr("lys1");
+  const mesh = ["", "_cavity1", "_cavity2", "_cavity3"].map((part) => readMesh(`lys1_msms${part}`));
+  const { iterations } = await solvationEnergy(molecule, { mesh });
   const limited = { mesh, preconditioner: "jacobi", maxIterations: 2 * iterations };
-  await rejects(solvationEnergy(readPqr("lys1"), limited), /GMRES did not converge/);
+  await rejects(solvationEnergy(molecule, limited), /GMRES did not converge/);
+  const [block, jacobi] = await withBoth(molecule, { scheme: "centroid", mesh });
+  ok(block.iterations < jacobi.iterations);
+  close(block.solvationEnergy, jacobi.solvationEnergy, 1e-4);
 });
 
 Deno.test("preconditioners: on a clean mesh, blocks take no more steps than Jacobi", async () => {

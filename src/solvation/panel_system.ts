@@ -41,7 +41,9 @@ export class PanelSystem implements BoundarySystem {
 
   constructor(mesh: SurfaceMesh, medium: Medium, settings: SolverSettings, device: Device) {
     using owned = new DisposableStack();
-    const ratio = medium.epsOut / medium.epsIn, panels = new Panels(mesh), order = settings.gaussOrder;
+    const ratio = medium.epsOut / medium.epsIn, order = settings.gaussOrder;
+    // The singular rules need the flat normals. Collocation takes those of TABI-PB, whose energies it reproduces.
+    const panels = new Panels(mesh, order ? "flat" : "interpolated");
     const treeOf = (rule: Rule): Tree => owned.use(Tree.of(device, panels.points(rule), settings.leafSize));
     const centroids = treeOf(CENTROID_RULE);
     this.area = panels.areas.reduce((sum, area) => sum + area, 0);

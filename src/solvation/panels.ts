@@ -8,6 +8,9 @@ const MIN_AREA_SHARE = 1e-5;
 /** Triangles whose centroids are closer than this share of the mean size lie on each other. */
 const MIN_DISTANCE_SHARE = 1e-5;
 
+/** A triangle's own normal, or the mean of those at its corners. */
+export type PanelNormals = "flat" | "interpolated";
+
 /** The triangles of a mesh, but for those without area and those that make a fold without thickness. */
 export class Panels {
   /** x, y, z of each corner of each. */
@@ -19,7 +22,7 @@ export class Panels {
   /** The number of each panel's triangle. */
   readonly #triangles: Uint32Array;
 
-  constructor(mesh: SurfaceMesh) {
+  constructor(mesh: SurfaceMesh, normals: PanelNormals) {
     const { positions, triangles } = mesh;
     const corners = new Float64Array(3 * triangles.length)
       .map((_, at) => positions[3 * triangles[Math.floor(at / 3)] + at % 3]);
@@ -37,6 +40,7 @@ export class Panels {
     this.corners = select(corners, 9);
     this.areas = select(areas, 1);
     this.normals = select(crosses, 3).map((cross, at) => cross / (2 * this.areas[Math.floor(at / 3)]));
+    if (normals === "interpolated") this.#interpolateNormals();
   }
 
   /** x, y, z of a rule's points on each panel in turn. */
@@ -65,6 +69,17 @@ export class Panels {
       });
     }
     return sums.map((sum, vertex) => sum / (weights[vertex] || 1));
+  }
+
+  /** Where the corners' normals cancel, the flat one stays. */
+  #interpolateNormals(): void {
+    const { normals: n, triangles } = this.#mesh;
+    this.#triangles.forEach((triangle, panel) => {
+      const [a, b, c] = triangles.subarray(3 * triangle, 3 * triangle + 3);
+      const sum = [0, 1, 2].map((axis) => n[3 * a + axis] + n[3 * b + axis] + n[3 * c + axis]);
+      const length = Math.hypot(...sum);
+      if (length > 1e-6) this.normals.set(sum.map((x) => x / length), 3 * panel);
+    });
   }
 }
 

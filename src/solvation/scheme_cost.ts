@@ -10,7 +10,7 @@ const PRODUCTS = 20, PAIRS_PER_SECOND = 5e8;
 const MAX_HOURS = 1;
 
 /** A triangle's leaf block and share of GMRES's basis; its close pairs and expansions; a point of its Gauss rule. */
-const PANEL_BYTES = 1600, GALERKIN_BYTES = 4000, GAUSS_POINT_BYTES = 200;
+const PANEL_BYTES = 2000, GALERKIN_BYTES = 5000, GAUSS_POINT_BYTES = 300;
 
 /** `vertices` may be an estimate, so that a mesh can be refused before it is made. */
 export function checkSchemeCost({ scheme, gaussOrder = 1 }: SolverSettings, vertices: number, device: Device): void {
