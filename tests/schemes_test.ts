@@ -197,7 +197,6 @@ Deno.test("preconditioners: with slivers, blocks reach the same energy in under 
   }
   mesh.positions = normals.map((x) => radius * x);
   const [block, jacobi] = await withBoth(moleculeOf(sphereRows(OFF_CENTRE)), { ...OFF_CENTRE.physics, mesh });
-  console.log(block.iterations, jacobi.iterations, block.solvationEnergy, jacobi.solvationEnergy);
   below(block.iterations, jacobi.iterations / 2);
   close(block.solvationEnergy, jacobi.solvationEnergy, 1e-4);
 });

@@ -27,8 +27,8 @@ export function triangleRule(order: number): Rule {
 }
 
 /**
- * For two triangles that share their first `shared` corners. Sauter and Schwab's maps take the unit cube of (ξ, a, b, c)
- * to parts of the pair, with Jacobians that cancel a singularity up to 1/r².
+ * For two triangles that share their first `shared` corners. Sauter and Schwab's maps take the unit cube of
+ * (ξ, a, b, c) to parts of the pair, with Jacobians that cancel a singularity up to 1/r².
  */
 export function pairRule(shared: number, order: number): Rule {
   if (shared === 0) return squared(triangleRule(order));
