@@ -89,7 +89,7 @@ Deno.test("Lagrange treecodes: unequal sets of any shape, with all four kinds of
     for (const [sources, targets] of [[2000, 20_000], [20_000, 2000]]) {
       const solve = problem(COULOMB, makeCloud(name, sources), makeCloud(name, targets, 9).points);
       for (const method of LAGRANGE) {
-        const { error, far, pairs } = await solve({ method, degree: 3, theta: 0.7, leafSize: 40 });
+        const { error, far, pairs } = await solve({ method, degree: 4, theta: 0.7, leafSize: 40 });
         below(error, 1e-3, `${method} on ${name}`);
         ok(far > 0);
         allFour ||= Object.values(pairs).every((count) => count > 0);

@@ -11,6 +11,8 @@ inline constexpr std::size_t kAlignment = 64;
 
 // Large arrays get huge pages, which spares most of the time that first touching them takes.
 void* Allocate(std::size_t bytes);
+// The same for the whole huge pages within memory from elsewhere.
+void PreferHugePages(void* memory, std::size_t bytes);
 
 template <class T>
 struct AlignedAllocator {

@@ -24,6 +24,7 @@ void ForEachPage(const Block& block, const std::function<void(std::size_t, std::
 }
 
 void Copy(const Block& block, const void* from, void* to) {
+  PreferHugePages(to, block.bytes.size());
   ForEachPage(block, [&](std::size_t at, std::size_t length) {
     std::memcpy(static_cast<std::byte*>(to) + at, static_cast<const std::byte*>(from) + at, length);
   });

@@ -91,5 +91,8 @@ function ladderTolerance(options: SolvationOptions): number | undefined {
   if (options.scale !== undefined || options.mesh !== undefined) return undefined;
   if (servesTolerance(solverSettings(options, ONE_MESH_SHARE, false))) return checkTolerance(options.tolerance);
   if (options.tolerance === undefined) return undefined;
-  throw new InputError("this discretisation converges too slowly for a tolerance", "Give it a scale or a mesh");
+  throw new InputError(
+    "these expert settings leave the error unknown, so they cannot keep a tolerance",
+    "Give it a scale or a mesh",
+  );
 }

@@ -21,6 +21,8 @@ export interface MeshSolution extends GmresResult {
 }
 
 const RESTART = 40;
+/** Of products in single precision. */
+const BEST_RESIDUAL = 2e-6;
 
 export function discretise(
   mesh: SurfaceMesh,
@@ -43,17 +45,19 @@ export async function solveOnMesh(
   const detail = `${mesh.positions.length / 3} vertices`;
   checkSchemeCost(settings, mesh.positions.length / 3, device);
   using system = await job.phase("setup", detail, () => discretise(mesh, medium, settings, device));
-  using sources = await job.phase("setup", detail, () => Block.from(device, system.sourceTerms(charges)));
+  const terms = await job.phase("setup", detail, () => system.sourceTerms(charges));
+  const tolerance = Math.min(settings.residual, Math.max(BEST_RESIDUAL, settings.residual / imbalance(terms, medium)));
+  using sources = Block.from(device, terms);
   using unknowns = sources.similar();
   const outcome = await job.phase("solve", detail, () =>
     gmres(system.matrix, sources, unknowns, {
-      tolerance: settings.residual,
+      tolerance,
       maxIterations: settings.maxIterations,
       restart: RESTART,
       preconditioner: system.preconditioner,
       onIteration: (iteration: number, residual: number): Promise<void> =>
         job.report(
-          Math.log(residual) / Math.log(settings.residual),
+          Math.log(residual) / Math.log(tolerance),
           `${detail}, iteration ${iteration}, residual ${residual.toExponential(1)}`,
         ),
     }));
@@ -61,4 +65,14 @@ export async function solveOnMesh(
   const reactionPotentials = await job.phase("energy", detail, () => system.reactionPotentials(charges, solved));
   const energy = charges.energyIn(reactionPotentials);
   return { ...outcome, energy, reactionPotentials, values: system.surfaceValues(solved), area: system.area };
+}
+
+/**
+ * The residual adds up both equations, whose sizes differ by the length |S1|/|S2|. Where that is many Debye lengths, it
+ * hides errors of the second equation that the salt carries into the energy, by about this factor.
+ */
+function imbalance(terms: Float64Array, { kappa }: Medium): number {
+  const squares = [0, 0];
+  for (let at = 0; at < terms.length; at++) squares[at & 1] += terms[at] ** 2;
+  return Math.max(1, 2 * kappa * Math.sqrt(squares[0] / squares[1]) || 1);
 }

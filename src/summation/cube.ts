@@ -1,30 +1,44 @@
 // The root cube of the multipole method. Each level of cubes holds an eighth of the points of the one above, so for
 // evenly spread points its size decides whether the leaves are as full as they should be.
 
-import type { Device } from "../native/device.ts";
+import { Job } from "../core/job.ts";
+import { Device } from "../native/device.ts";
 import { jitter, jointBounds, type Points, type StoredPoints } from "./points.ts";
 import { Tree } from "./tree.ts";
 
 /** A leaf that holds this share of the leaf size spends as long on its neighbours as on the far field. */
 const BEST_FILLING = Math.SQRT1_2 / 2;
-const ENLARGEMENTS = [1, 1.15, 1.32, 1.52, 1.74];
+const ENLARGEMENTS = [1, 1.19, 1.41, 1.68];
 /** The trial trees have leaves of at most about this many sample points. */
 const SAMPLE_LEAF_SIZE = 12;
 
 /** The centre and half width of the cube, among a few, on which a sample of the sources promises the least work. */
-export function chooseCube(device: Device, sources: StoredPoints, targets: Points, leafSize: number): Float64Array {
+export async function chooseCube(
+  threads: number,
+  sources: StoredPoints,
+  targets: Points,
+  leafSize: number,
+  job: Job,
+): Promise<Float64Array> {
   const { low, high } = jointBounds(sources, targets), stride = Math.ceil(leafSize / SAMPLE_LEAF_SIZE);
   const sample = new Float64Array(3 * Math.floor(sources.count / stride));
   for (let k = 0; 3 * k < sample.length; k++) {
     const at = 3 * Math.floor((k + jitter(k * k)) * stride);
     for (let axis = 0; axis < 3; axis++) sample[3 * k + axis] = sources.coordinates[at + axis];
   }
-  const trials = ENLARGEMENTS.map((enlargement) => {
+  // The trial trees are too small to share out, so each gets a thread of its own.
+  using device = new Device({ threads: 1 });
+  const tryCube = async (enlargement: number): Promise<{ cube: Float64Array; work: number }> => {
     const cube = cubeAround(low, high, enlargement);
-    using tree = Tree.of(device, sample, Math.round(leafSize / stride), { cube });
+    using tree = await Tree.build(device, sample, Math.max(1, Math.round(leafSize / stride)), cube, new Job());
     const { leaves, pairsWithinLeaves } = tree.census();
     return { cube, work: pairsWithinLeaves * stride ** 2 + leaves * (BEST_FILLING * leafSize) ** 2 };
-  });
+  };
+  const trials = [];
+  for (let first = 0; first < ENLARGEMENTS.length; first += threads) {
+    trials.push(...await Promise.all(ENLARGEMENTS.slice(first, first + threads).map(tryCube)));
+    await job.report(0);
+  }
   return trials.reduce((best, trial) => trial.work < best.work ? trial : best).cube;
 }
 

@@ -71,7 +71,9 @@ export async function planSum(sources: Float64Array, options: SumOptions = {}): 
     ? Math.min(8, Math.max(1 / 8, Math.sqrt(from.count / to.count || 1)))
     : 1;
   const trees = await job.phase("plan", "building the trees", async (): Promise<[Tree, Tree]> => {
-    const cube = method === "multipole" ? chooseCube(device, from, to, leafSize * balance) : undefined;
+    const cube = method === "multipole"
+      ? await chooseCube(device.threads, from, to, leafSize * balance, job)
+      : undefined;
     const sourceTree = owned.use(await Tree.build(device, sources, Math.ceil(leafSize * balance), cube, job));
     const points = to instanceof GridPoints ? to : to.coordinates;
     return [

@@ -32,7 +32,7 @@ export function directIsQuicker(sources: number, targets: number, tolerance: num
 /** `costliness` is the time of a pair over that of a Coulomb pair. */
 export function leafSizeFor({ method, degree = 0 }: PlanSettings, tolerance: number, costliness: number): number {
   if (method === "direct") return 256;
-  if (method === "multipole") return Math.round((2.4 * rankFor(tolerance) + 80) / Math.sqrt(costliness));
+  if (method === "multipole") return Math.round((2 * rankFor(tolerance) + 200) / Math.sqrt(costliness));
   return method.startsWith("taylor") ? 256 : Math.min(512, Math.max(64, (degree + 1) ** 3));
 }
 
