@@ -58,7 +58,9 @@ dataTest("binding: a drug in DNA has a far smaller error than its terms, and its
   const result = await bindingEnergy(complex, ...parts, { ...physics, absoluteTolerance: 2 });
   const fine = await bindingEnergy(complex, ...parts, { ...physics, scale: 1.5 * result.complex.meshes.at(-1).scale });
   below(Math.abs(result.bindingEnergy - fine.bindingEnergy), result.errorEstimate);
-  below(result.errorEstimate, Math.min(2, result.complex.errorEstimate / 2));
+  below(Math.abs(result.bindingEnergy - fine.bindingEnergy), result.complex.errorEstimate / 10);
+  const uncancelled = [result.complex, ...result.parts].reduce((sum, term) => sum + term.errorEstimate, 0);
+  below(result.errorEstimate, Math.min(2, uncancelled / 3));
 });
 
 Deno.test("bind command: has the promised keys, and refuses parts that do not add up", async () => {
@@ -68,5 +70,8 @@ Deno.test("bind command: has the promised keys, and refuses parts that do not ad
   const result = await folder.json("bind", ...files, "--salt", "0");
   below(Math.abs(result.bindingEnergy - COULOMB / (80 * 25)), 0.002);
   below(result.errorEstimate, 0.5);
-  await folder.refuses(["bind", files[0], files[1], files[1]], /a.pqr:1: the parts do not add up/);
+  await folder.refuses(
+    ["bind", files[0], files[1], folder.write("anion.pqr", pqrOf([[0, 0, 25, -1, 2]]))],
+    /anion.pqr:1: the parts do not add up/,
+  );
 });

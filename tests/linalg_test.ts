@@ -59,6 +59,12 @@ Deno.test("GMRES: solves an unsymmetric system, across restarts, and admits fail
     steps.push(iterations);
   }
   below(steps[2], steps[0] / 2);
+  const again = await gmres(matrix, b, x, { tolerance: 1e-10, maxIterations: 500, restart: 5, warm: () => 1 });
+  equal(again.iterations, 0);
+  x.write(solution.map((value, i) => value + 1e-6 * Math.sin(i)));
+  const warm = await gmres(matrix, b, x, { tolerance: 1e-12, maxIterations: 500, restart: 100, warm: () => 1 });
+  below(warm.iterations, 0.8 * steps[0]);
+  below(relativeError(x.read(), solution), 1e-10);
   const short = await gmres(matrix, b, x, { tolerance: 1e-12, maxIterations: 3, restart: 10 });
   equal(short.converged, false);
   below(Math.abs(relativeError(times(x.read()), b.read()) - short.residual), 1e-12);

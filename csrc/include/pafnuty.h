@@ -59,6 +59,8 @@ PF_API pf_status pf_block_dots(const pf_handle* blocks, int32_t count, pf_handle
 /* y[:, c] = sum over k of factors[k][c] blocks[k][:, c]. y may be one of the blocks. */
 PF_API pf_status pf_block_combine(const pf_handle* blocks, int32_t count, pf_handle y, const double* factors,
                                   int32_t length);
+/* y[r, :] = factors[r] x[r, :]. `factors` is one PF_REAL64 vector. y may be x. */
+PF_API pf_status pf_block_scale_rows(pf_handle factors, pf_handle x, pf_handle y);
 
 /* Summation: trees */
 

@@ -45,8 +45,7 @@ struct Operands {
     Require(handles != nullptr && count > 0, "there are no blocks");
     for (int k = 0; k < count; ++k) {
       Block* block = blocks.emplace_back(From<Block>(handles[k]).get());
-      Require(block->scalar == y->scalar && block->rows == y->rows && block->width == y->width,
-              "the blocks differ in shape or scalar type");
+      Require(block->IsLike(*y), "the blocks differ in shape or scalar type");
     }
     const std::size_t parts = y->scalar >= PF_COMPLEX64 ? 2 : 1;
     Require(numbers != nullptr && static_cast<std::size_t>(length) == parts * count * y->width,
@@ -164,5 +163,24 @@ pf_status pf_block_combine(const pf_handle* blocks, int32_t count, pf_handle y, 
     const Operands operands(blocks, count, y, factors, length);
     WithScalar(operands.y->scalar,
                [&]<class T, class Wide>(T, Wide) { Combine<T>(operands, reinterpret_cast<const Wide*>(factors)); });
+  });
+}
+
+pf_status pf_block_scale_rows(pf_handle factors, pf_handle x_handle, pf_handle y_handle) {
+  return Guarded([&] {
+    Block &x = *From<Block>(x_handle), &y = *From<Block>(y_handle);
+    Require(x.IsLike(y), "the blocks differ in shape or scalar type");
+    const double* scale = From<Block>(factors)->Doubles(x.rows, 1);
+    WithScalar(x.scalar, [&]<class T, class Wide>(T, Wide) {
+      using Real = decltype(std::real(T()));
+      const std::size_t width = x.width * sizeof(T) / sizeof(Real);
+      const Real* in = x.Data<Real>();
+      Real* out = y.Data<Real>();
+#pragma omp parallel for num_threads(y.device->threads) if (x.rows > kPieceRows)
+      for (std::size_t row = 0; row < x.rows; ++row) {
+        const Real factor = scale[row];
+        for (std::size_t at = row * width; at < (row + 1) * width; ++at) out[at] = factor * in[at];
+      }
+    });
   });
 }

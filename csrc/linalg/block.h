@@ -18,6 +18,8 @@ struct Block : Object {
     return reinterpret_cast<T*>(bytes.data());
   }
 
+  bool IsLike(const Block& other) const { return scalar == other.scalar && rows == other.rows && width == other.width; }
+
   // The entries of a PF_REAL64 block that must have the given shape.
   double* Doubles(std::size_t wanted_rows, std::size_t wanted_width) {
     Require(scalar == PF_REAL64 && rows == wanted_rows && width == wanted_width,

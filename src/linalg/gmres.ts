@@ -9,6 +9,8 @@ export interface GmresOptions {
   restart: number;
   /** Near the inverse of A. It is applied from the right, so the residual is that of the system itself. */
   preconditioner?: Operator;
+  /** Start from what `x` holds, and not from zero. The function may lower the tolerance, given the first residual. */
+  warm?: (residual: number) => number;
   /** Called after every iteration. */
   onIteration?: (iteration: number, residual: number) => Promise<void>;
 }
@@ -20,19 +22,28 @@ export interface GmresResult {
   residual: number;
 }
 
-/** Restarted GMRES for one real vector. It starts from zero, and leaves the solution in `x`. */
+/** Restarted GMRES for one real vector. It leaves the solution in `x`. */
 export async function gmres(matrix: Operator, b: Block, x: Block, options: GmresOptions): Promise<GmresResult> {
-  const { tolerance, maxIterations, restart, preconditioner, onIteration } = options;
+  const { maxIterations, restart, preconditioner, onIteration } = options;
   using owned = new DisposableStack();
   const basis = [owned.use(b.similar())], work = owned.use(b.similar());
   const precondition = (vector: Block): Block => {
     preconditioner?.apply(vector, work);
     return preconditioner ? work : vector;
   };
-  x.combine([b], [0]);
-  basis[0].combine([b], [1]);
   const scale = norm(b);
-  let iterations = 0, residual = scale === 0 ? 0 : scale / scale;
+  const trueResidual = (): number => {
+    matrix.apply(x, basis[0]);
+    basis[0].combine([b, basis[0]], [1, -1]);
+    return norm(basis[0]) / scale;
+  };
+  let iterations = 0, residual = options.warm && scale > 0 ? trueResidual() : Infinity;
+  const tolerance = Math.min(options.tolerance, residual < 1 ? options.warm!(residual) : Infinity);
+  if (!(residual < 1)) {
+    x.combine([b], [0]);
+    basis[0].combine([b], [1]);
+    residual = scale === 0 ? 0 : scale / scale;
+  }
 
   while (residual > tolerance && iterations < maxIterations) {
     const problem = new HessenbergLeastSquares(normalise(basis[0]));
@@ -46,11 +57,7 @@ export async function gmres(matrix: Operator, b: Block, x: Block, options: Gmres
     const coefficients = problem.solve();
     basis[0].combine(basis.slice(0, coefficients.length), coefficients);
     x.combine([x, precondition(basis[0])], [1, 1]);
-    if (residual > tolerance) {
-      matrix.apply(x, basis[0]);
-      basis[0].combine([b, basis[0]], [1, -1]);
-      residual = norm(basis[0]) / scale;
-    }
+    if (residual > tolerance) residual = trueResidual();
   }
   return { converged: residual <= tolerance, iterations, residual };
 }

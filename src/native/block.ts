@@ -56,6 +56,11 @@ export class Block extends Handle {
     check(native().pf_block_combine(pointers(blocks), blocks.length, this.pointer, numbers, numbers.length));
   }
 
+  /** Sets this block to `x`, which may be itself, with each row times its entry of the real64 vector `factors`. */
+  scaleRows(factors: Block, x: Block = this): void {
+    check(native().pf_block_scale_rows(factors.pointer, x.pointer, this.pointer));
+  }
+
   get #isSingle(): boolean {
     return this.scalar === "real32" || this.scalar === "complex64";
   }

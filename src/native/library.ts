@@ -20,6 +20,7 @@ const SYMBOLS = {
   pf_block_read: { parameters: ["pointer", "buffer", "u64"], result: "i32" },
   pf_block_dots: { parameters: ["buffer", "i32", "pointer", "buffer", "i32"], result: "i32" },
   pf_block_combine: { parameters: ["buffer", "i32", "pointer", "buffer", "i32"], result: "i32" },
+  pf_block_scale_rows: { parameters: ["pointer", "pointer", "pointer"], result: "i32" },
   pf_tree_create: { parameters: TREE_PARAMETERS, result: "i32" },
   pf_tree_create_async: { name: "pf_tree_create", parameters: TREE_PARAMETERS, result: "i32", nonblocking: true },
   pf_tree_create_grid: {

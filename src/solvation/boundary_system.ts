@@ -41,10 +41,14 @@ export interface SolverSettings {
   maxIterations: number;
 }
 
-/** For the two sums between atoms and surface. They are done once, so they can be more accurate than the matrix. */
+/**
+ * For the two sums between atoms and surface. They are done once, and must be more accurate than the matrix: a deep
+ * charge sees only far clusters, whose errors do not average out.
+ */
 export function atomSummation({ summation }: SolverSettings): PlanSettings {
   const { method, degree } = summation;
-  if (method === "direct" || method === "dual") return { ...summation, method, degree: degree + 1 };
+  if (method === "direct") return { ...summation, method };
+  if (method === "dual") return { ...summation, method, degree: degree + 3, theta: 0.65 };
   return { method: "dual", degree: 6, theta: 0.7, precision: "real32" };
 }
 

@@ -50,9 +50,9 @@ export class MeshBudget {
     return `${needs} and ${gibibytes(bytesFor(vertices))} of memory, and ${gibibytes(this.#memory)} are free`;
   }
 
-  /** Of the last mesh. A protein's estimate is about 0.5% at scale 2, and falls nearly as h³. */
+  /** Of the last mesh. A protein's estimate is below 0.5% at scale 2.25, and falls nearly as h³. */
   #expectedScale(tolerance: number, ignoringCreases = false): number {
-    const smooth = Math.max(1, 2 * (0.005 / tolerance) ** 0.36);
+    const smooth = Math.max(1, 2.25 * (0.005 / tolerance) ** 0.36);
     const scale = !this.creased ? smooth : ignoringCreases ? Math.max(2, smooth) : Math.max(2, 0.035 / tolerance);
     return this.#lead.scaleFor(scale, 1000 * smooth ** 2);
   }

@@ -21,7 +21,7 @@ export class Solute implements Disposable {
   readonly shares: Float64Array[] = [];
   readonly #device: Device;
   readonly #job: Job;
-  #finest?: MeshSolution & { mesh: SurfaceMesh };
+  #finest?: MeshSolution;
   #coulombEnergy?: number;
 
   constructor(molecule: Molecule, medium: Medium, device: Device, job: Job) {
@@ -33,9 +33,17 @@ export class Solute implements Disposable {
 
   /** Returns why the solution is of no use, if it is not. */
   async solve(mesh: SurfaceMesh, settings: SolverSettings, scale?: number): Promise<string | undefined> {
-    const solution = await solveOnMesh(mesh, this.charges, this.medium, settings, this.#device, this.#job);
+    const solution = await solveOnMesh(
+      mesh,
+      this.charges,
+      this.medium,
+      settings,
+      this.#device,
+      this.#job,
+      this.#finest,
+    );
     const { energy, iterations, residual, reactionPotentials } = solution, vertices = mesh.positions.length / 3;
-    this.#finest = { ...solution, mesh };
+    this.#finest = solution;
     this.meshes.push({ scale, vertices, iterations, solvationEnergy: energy });
     this.shares.push(this.charges.values.map((charge, k) => COULOMB_KCAL / 2 * charge * reactionPotentials[k]));
     if (solution.converged && Number.isFinite(energy)) return undefined;

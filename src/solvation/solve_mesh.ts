@@ -1,8 +1,10 @@
 import type { Job } from "../core/job.ts";
 import { gmres, type GmresResult } from "../linalg/gmres.ts";
+import type { Operator } from "../linalg/operator.ts";
 import { Block } from "../native/block.ts";
 import type { Device } from "../native/device.ts";
 import type { SurfaceMesh } from "../surface/mesh.ts";
+import { transfer } from "../surface/transfer.ts";
 import type { BoundarySystem, SolverSettings, SurfaceValues } from "./boundary_system.ts";
 import type { Charges } from "./charges.ts";
 import type { Medium } from "./medium.ts";
@@ -15,12 +17,20 @@ export interface MeshSolution extends GmresResult {
   energy: number;
   /** At each charge, in e/Å. */
   reactionPotentials: Float64Array;
+  mesh: SurfaceMesh;
+  unknowns: Float64Array;
+  /** Whether a start from zero takes many iterations. */
+  slow: boolean;
   values: SurfaceValues;
   /** In Å². */
   area: number;
 }
 
 const RESTART = 40;
+/** A solve that takes no more starts from zero on every mesh, since that finds the energy's own modes first. */
+const FEW_ITERATIONS = 8;
+/** A warm start's residual must fall by this much, or the error estimate would not see the change between meshes. */
+const WARM_GAIN = 100;
 /** Of products in single precision. */
 const BEST_RESIDUAL = 2e-6;
 
@@ -34,6 +44,7 @@ export function discretise(
   return new (onTriangles ? PanelSystem : NodePatchSystem)(mesh, medium, settings, device);
 }
 
+/** `previous` is a solution on the vertices of another mesh of the same surface. */
 export async function solveOnMesh(
   mesh: SurfaceMesh,
   charges: Charges,
@@ -41,20 +52,43 @@ export async function solveOnMesh(
   settings: SolverSettings,
   device: Device,
   job: Job,
+  previous?: MeshSolution,
 ): Promise<MeshSolution> {
+  const coarser = previous?.slow ? previous : undefined;
   const detail = `${mesh.positions.length / 3} vertices`;
   checkSchemeCost(settings, mesh.positions.length / 3, device);
   using system = await job.phase("setup", detail, () => discretise(mesh, medium, settings, device));
   const terms = await job.phase("setup", detail, () => system.sourceTerms(charges));
-  const tolerance = Math.min(settings.residual, Math.max(BEST_RESIDUAL, settings.residual / imbalance(terms, medium)));
+  const tolerance = settings.residual, weight = fluxWeight(terms, medium);
+  using weights = Block.from(device, terms.map((_, at) => at & 1 ? weight : 1));
+  using inverseWeights = Block.from(device, terms.map((_, at) => at & 1 ? 1 / weight : 1));
   using sources = Block.from(device, terms);
   using unknowns = sources.similar();
+  using unweighted = sources.similar();
+  sources.scaleRows(weights);
+  if (coarser) {
+    const spacing = Math.sqrt(2 * coarser.area / coarser.unknowns.length);
+    unknowns.write(await job.phase("setup", detail, () => transfer(coarser.unknowns, 2, coarser.mesh, spacing, mesh)));
+  }
+  const matrix: Operator = {
+    apply(x: Block, y: Block): void {
+      system.matrix.apply(x, y);
+      y.scaleRows(weights);
+    },
+  };
+  const preconditioner: Operator = {
+    apply(x: Block, y: Block): void {
+      unweighted.scaleRows(inverseWeights, x);
+      system.preconditioner.apply(unweighted, y);
+    },
+  };
   const outcome = await job.phase("solve", detail, () =>
-    gmres(system.matrix, sources, unknowns, {
+    gmres(matrix, sources, unknowns, {
       tolerance,
       maxIterations: settings.maxIterations,
       restart: RESTART,
-      preconditioner: system.preconditioner,
+      warm: coarser && ((first: number): number => Math.max(BEST_RESIDUAL, first / WARM_GAIN)),
+      preconditioner,
       onIteration: (iteration: number, residual: number): Promise<void> =>
         job.report(
           Math.log(residual) / Math.log(tolerance),
@@ -64,14 +98,15 @@ export async function solveOnMesh(
   const solved = unknowns.read();
   const reactionPotentials = await job.phase("energy", detail, () => system.reactionPotentials(charges, solved));
   const energy = charges.energyIn(reactionPotentials);
-  return { ...outcome, energy, reactionPotentials, values: system.surfaceValues(solved), area: system.area };
+  const values = system.surfaceValues(solved), slow = coarser !== undefined || outcome.iterations > FEW_ITERATIONS;
+  return { ...outcome, energy, reactionPotentials, mesh, unknowns: solved, slow, values, area: system.area };
 }
 
 /**
- * The residual adds up both equations, whose sizes differ by the length |S1|/|S2|. Where that is many Debye lengths, it
- * hides errors of the second equation that the salt carries into the energy, by about this factor.
+ * The weight of the second equation in the residual. The equations' sizes differ by the length |S1|/|S2|. Where that is
+ * many Debye lengths, a plain sum hides errors of the second that the salt carries into the energy, by about this factor.
  */
-function imbalance(terms: Float64Array, { kappa }: Medium): number {
+function fluxWeight(terms: Float64Array, { kappa }: Medium): number {
   const squares = [0, 0];
   for (let at = 0; at < terms.length; at++) squares[at & 1] += terms[at] ** 2;
   return Math.max(1, 2 * kappa * Math.sqrt(squares[0] / squares[1]) || 1);
