@@ -38,7 +38,7 @@ const MAX_RUNGS = 12;
 /** The part of the allowed error that is left to the sums and GMRES. */
 const SOLVER_PART = 0.12;
 /** The least and the most of an energy that they may leave uncertain. */
-const SOLVER_SHARES = [1e-6, 3e-4];
+const SOLVER_SHARES = [1e-6, 1.2e-3];
 
 export async function climbLadder(
   terms: LadderTerm[],
@@ -106,10 +106,13 @@ async function meshAll(
   return meshes;
 }
 
-/** What the solver's error is relative to: the energy, unless its shares nearly cancel. */
+/** What the solver's error is relative to: the energy, unless its shares nearly cancel. A uniform potential's always do. */
 function sizeOf({ solute }: LadderTerm): number {
-  const shares = solute.shares.at(-1)!;
-  return Math.max(Math.abs(shares.reduce((a, b) => a + b, 0)), 0.15 * shares.reduce((a, b) => a + Math.abs(b), 0));
+  const shares = solute.shares.at(-1)!, charges = solute.charges.values;
+  const over = (term: (share: number, charge: number) => number): number =>
+    shares.reduce((sum, share, k) => sum + term(share, charges[k]), 0);
+  const uniform = over((share, q) => share * q) / over((_, q) => q * q) || 0;
+  return Math.max(Math.abs(over((share) => share)), 0.15 * over((share, q) => Math.abs(share - uniform * q)));
 }
 
 function assess(terms: LadderTerm[], solverShare: number, creased: boolean): LadderOutcome {

@@ -30,7 +30,7 @@ const RESTART = 40;
 /** A solve that takes no more starts from zero on every mesh, since that finds the energy's own modes first. */
 const FEW_ITERATIONS = 8;
 /** A warm start's residual must fall by this much, or the error estimate would not see the change between meshes. */
-const WARM_GAIN = 100;
+const WARM_GAIN = 15;
 /** Of products in single precision. */
 const BEST_RESIDUAL = 2e-6;
 

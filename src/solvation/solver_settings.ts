@@ -66,7 +66,7 @@ export function solverSettings(options: SolverOptions, share: number, givenMesh:
     degreeIsGiven: options.expansionOrder !== undefined,
     leafSize: 64,
     // On a large sphere, a residual of 1e-4 hides the convergence of Galerkin's energy.
-    residual: scheme === "galerkin" ? 2e-6 : Math.min(1e-3, Math.max(2e-6, 2 * share)),
+    residual: scheme === "galerkin" ? 2e-6 : Math.max(2e-6, 2 * share),
     maxIterations: checkInteger("the iteration limit", options.maxIterations ?? 300, 1, 100_000),
   };
 }

@@ -43,7 +43,7 @@ export async function chooseCube(
 }
 
 /** Its numbers are small multiples of one power of two, so that the centres of all smaller cubes are exact. */
-function cubeAround(low: number[], high: number[], enlargement: number): Float64Array {
+export function cubeAround(low: number[], high: number[], enlargement = 1): Float64Array {
   const extent = Math.max(...high.map((x, axis) => x - low[axis]));
   const reach = Math.max(...low.map(Math.abs), ...high.map(Math.abs));
   const wanted = Math.max(extent * enlargement, reach * 2 ** -42, 1e-100),
