@@ -1,5 +1,5 @@
 /**
- * Electrostatics of molecules. Lengths are in Å, charges in e and energies in kcal/mol.
+ * Electrostatics and electronic structure. In solvation, lengths are in Å, charges in e and energies in kcal/mol.
  *
  * @module
  */
@@ -22,3 +22,12 @@ export type { SumMethod } from "./src/summation/plan.ts";
 export type { Fields, Strengths } from "./src/summation/strengths.ts";
 export type { ApplyOptions, SumOptions } from "./src/summation/sum_options.ts";
 export { planSum, type SumPlan, type SumReport } from "./src/summation/sum_plan.ts";
+export { eigenpairs, type MatrixEigenOptions } from "./src/eigen/eigenpairs.ts";
+export type { DenseMatrix, Matrix, MatrixFunction, SparseMatrix } from "./src/eigen/matrix.ts";
+export type { EigenResult } from "./src/eigen/options.ts";
+export { parseMatrixMarket } from "./src/formats/matrix_market.ts";
+export type { Field } from "./src/fem/field.ts";
+export { hexMesh, type MeshOptions } from "./src/fem/hex_mesh.ts";
+export type { HexMesh } from "./src/fem/mesh.ts";
+export { type MeshEigenOptions, meshEigenpairs } from "./src/fem/mesh_eigenpairs.ts";
+export { type PoissonOptions, type PoissonResult, solvePoisson } from "./src/fem/poisson.ts";

@@ -75,6 +75,7 @@ missing_build_packages() {
   have cmake || echo cmake
   have make || echo make
   echo '#include <hwy/detect_targets.h>' | $compiler ${CXXFLAGS:-} -E -x c++ - >/dev/null 2>&1 || echo libhwy-dev
+  [[ $(PATH=$PATH:/sbin ldconfig -p 2>/dev/null) == *libopenblas.so.0* ]] || ! have apt-get || echo libopenblas0
 }
 
 build_library() {

@@ -61,6 +61,59 @@ PF_API pf_status pf_block_combine(const pf_handle* blocks, int32_t count, pf_han
                                   int32_t length);
 /* y[r, :] = factors[r] x[r, :]. `factors` is one PF_REAL64 vector. y may be x. */
 PF_API pf_status pf_block_scale_rows(pf_handle factors, pf_handle x, pf_handle y);
+/* to[:, to_first + c] = factors[c] from[:, from_first + c], or += with `add`. The precisions may differ. */
+PF_API pf_status pf_block_copy_columns(pf_handle from, int32_t from_first, pf_handle to, int32_t to_first,
+                                       const double* factors, int32_t count, int32_t add);
+/* Fills the vectors from `first` on with numbers in (-1, 1) that depend only on the seed and the block's shape. */
+PF_API pf_status pf_block_randomise(pf_handle block, int32_t first, int32_t seed);
+
+/* Subspaces: blocks in double precision, and host matrices stored by rows in `length` doubles. These load OpenBLAS. */
+
+/* matrix = x[:, :count]^H y. If it is known to be `hermitian`, only half is computed. */
+PF_API pf_status pf_block_gram(pf_handle x, int32_t count, pf_handle y, int32_t hermitian, double* matrix,
+                               int32_t length);
+/* x = x matrix. With `mixed`, all but the matrix's diagonal is applied in single precision. */
+PF_API pf_status pf_block_rotate(pf_handle x, const double* matrix, int32_t length, int32_t mixed);
+/* y += x[:, :count] matrix. */
+PF_API pf_status pf_block_add_product(pf_handle x, int32_t count, const double* matrix, int32_t length, pf_handle y);
+/* All pairs of A x = lambda B x, rising; b may be NULL. The columns of `a` become the vectors, and b is lost.
+ * `definite` says whether B is positive definite; if not, there is no result. */
+PF_API pf_status pf_hermitian_solve(int32_t size, int32_t complex, double* a, double* b, double* values,
+                                    int32_t* definite, pf_monitor* monitor);
+
+/* Operators: they take blocks of any width and precision. A real one takes complex blocks too. */
+
+/* y = alpha A x + beta x + gamma y + source diag(factors). `source` may be NULL, or x. */
+PF_API pf_status pf_operator_apply(pf_handle matrix, pf_handle x, pf_handle y, double alpha, double beta, double gamma,
+                                   pf_handle source, const double* factors, int32_t length);
+/* The entries of row i are those from starts[i] up to starts[i + 1]. */
+PF_API pf_status pf_sparse_create(pf_handle device, int32_t rows, int32_t columns, const int32_t* starts,
+                                  const int32_t* indices, const double* values, int32_t complex, pf_handle* matrix);
+PF_API pf_status pf_dense_create(pf_handle device, int32_t size, const double* values, int32_t complex,
+                                 pf_handle* matrix);
+
+/* Finite elements */
+
+/* `counts` holds the numbers of cells, unknowns, fixed nodes and slaves; nodes are numbered in that order. Each cell
+ * has (degree + 1)^3 nodes, the last axis fastest. Slave i is the sum, from starts[i] up to starts[i + 1], of a weight
+ * times a master, which is an unknown or a fixed node, one period on along each axis whose bit its shift has. */
+PF_API pf_status pf_space_create(pf_handle device, int32_t degree, const int32_t counts[4], const int32_t* cell_nodes,
+                                 const int32_t* starts, const int32_t* masters, const double* weights,
+                                 const uint8_t* shifts, pf_handle* space);
+/* S (K + C) S, with a row for each unknown. x has a row for each unknown, or for each fixed node too.
+ * `points` along an axis are degree + 1, the nodes themselves, or degree + 2. `rule` holds their weights, the matrix
+ * that differentiates at them, and the matrix from the nodes to them. Any of the rest may be NULL:
+ * - `metrics` makes K: for each cell, the xx, yy, zz, yz, xz and xy of the form on reference gradients.
+ * - `coefficients` makes C, weights included: at each unknown if the points are the nodes, or else at each cell's.
+ * - `scales` is the diagonal of S.
+ * - `angles` are the Bloch phases of one period along each axis. */
+PF_API pf_status pf_cell_operator_create(pf_handle space, int32_t points, const double* rule, const double* metrics,
+                                         const double* coefficients, const double* scales, const double angles[3],
+                                         pf_handle* matrix);
+/* The inverse of a separable operator plus `shift`, less any mode of level zero. `spectra` holds, for each axis, its
+ * levels and then the matrix whose columns are its modes. `nodes` lists the unknowns with the last axis fastest. */
+PF_API pf_status pf_fast_diagonalisation_create(pf_handle device, const int32_t sizes[3], const double* spectra,
+                                                const int32_t* nodes, double shift, pf_handle* inverse);
 
 /* Summation: trees */
 

@@ -30,9 +30,6 @@ void Copy(const Block& block, const void* from, void* to) {
   });
 }
 
-double Conjugate(double value) { return value; }
-std::complex<double> Conjugate(std::complex<double> value) { return std::conj(value); }
-
 // Blocks of one shape, and the host array with a number for each of their vectors.
 struct Operands {
   std::vector<Block*> blocks;
@@ -86,24 +83,24 @@ void Dots(const Operands& operands, Wide* products) {
 
 template <class T, class Wide>
 void Combine(const Operands& operands, const Wide* factors) {
-  constexpr std::size_t kStrip = 256;
-  const std::size_t width = operands.y->width, size = operands.y->rows * width;
-#pragma omp parallel for num_threads(operands.threads)
-  for (std::size_t begin = 0; begin < size; begin += kStrip) {
-    const std::size_t length = std::min(kStrip, size - begin);
-    T sums[kStrip] = {};
-    for (std::size_t k = 0; k < operands.blocks.size(); ++k) {
-      const T* x = operands.blocks[k]->Data<T>() + begin;
-      if (width == 1) {
-        const T factor = T(factors[k]);
-        for (std::size_t i = 0; i < length; ++i) sums[i] += factor * x[i];
-      } else {
-        for (std::size_t i = 0, c = begin % width; i < length; ++i, c = c + 1 == width ? 0 : c + 1) {
-          sums[i] += T(factors[k * width + c]) * x[i];
-        }
+  const std::size_t width = operands.y->width, size = operands.y->rows * width, count = operands.blocks.size();
+  // Whole rows, so that one pattern of factors serves every strip.
+  const std::size_t strip = (256 + width - 1) / width * width;
+  Buffer<T> patterns(count * strip);
+  for (std::size_t at = 0; at < patterns.size(); ++at) patterns[at] = T(factors[at / strip * width + at % width]);
+#pragma omp parallel num_threads(operands.threads)
+  {
+    Buffer<T> sums(strip);
+#pragma omp for
+    for (std::size_t begin = 0; begin < size; begin += strip) {
+      const std::size_t length = std::min(strip, size - begin);
+      std::fill_n(sums.data(), length, T());
+      for (std::size_t k = 0; k < count; ++k) {
+        const T *x = operands.blocks[k]->Data<T>() + begin, *pattern = &patterns[k * strip];
+        for (std::size_t i = 0; i < length; ++i) sums[i] += pattern[i] * x[i];
       }
+      std::copy_n(sums.data(), length, operands.y->Data<T>() + begin);
     }
-    std::copy_n(sums, length, operands.y->Data<T>() + begin);
   }
 }
 
@@ -171,9 +168,8 @@ pf_status pf_block_scale_rows(pf_handle factors, pf_handle x_handle, pf_handle y
     Block &x = *From<Block>(x_handle), &y = *From<Block>(y_handle);
     Require(x.IsLike(y), "the blocks differ in shape or scalar type");
     const double* scale = From<Block>(factors)->Doubles(x.rows, 1);
-    WithScalar(x.scalar, [&]<class T, class Wide>(T, Wide) {
-      using Real = decltype(std::real(T()));
-      const std::size_t width = x.width * sizeof(T) / sizeof(Real);
+    WithReal(x, [&]<class Real>(Real) {
+      const std::size_t width = x.Numbers();
       const Real* in = x.Data<Real>();
       Real* out = y.Data<Real>();
 #pragma omp parallel for num_threads(y.device->threads) if (x.rows > kPieceRows)

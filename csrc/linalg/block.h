@@ -1,5 +1,7 @@
 #pragma once
 
+#include <complex>
+
 #include "core/buffer.h"
 #include "core/device.h"
 
@@ -18,6 +20,10 @@ struct Block : Object {
     return reinterpret_cast<T*>(bytes.data());
   }
 
+  bool IsComplex() const { return scalar >= PF_COMPLEX64; }
+  bool IsSingle() const { return scalar == PF_REAL32 || scalar == PF_COMPLEX64; }
+  // Real numbers in a row.
+  std::size_t Numbers() const { return IsComplex() ? 2 * width : width; }
   bool IsLike(const Block& other) const { return scalar == other.scalar && rows == other.rows && width == other.width; }
 
   // The entries of a PF_REAL64 block that must have the given shape.
@@ -27,5 +33,14 @@ struct Block : Object {
     return Data<double>();
   }
 };
+
+// Calls body(Real()) with the type of a block's real numbers.
+template <class Body>
+void WithReal(const Block& block, Body&& body) {
+  block.IsSingle() ? body(float()) : body(double());
+}
+
+inline double Conjugate(double value) { return value; }
+inline std::complex<double> Conjugate(std::complex<double> value) { return std::conj(value); }
 
 }  // namespace pafnuty

@@ -8,13 +8,14 @@ import { apbs } from "./apbs.ts";
 import { Arguments, type Command, helpFor, type Outcome, table } from "./command.ts";
 import { bind } from "./bind.ts";
 import { doctor } from "./doctor.ts";
+import { eigs } from "./eigs.ts";
 import { pb } from "./pb.ts";
 import { ProgressDisplay } from "./progress.ts";
 import { sum } from "./sum.ts";
 import { surface } from "./surface.ts";
 import { tabi } from "./tabi.ts";
 
-const COMMANDS: Record<string, Command> = { pb, bind, apbs, tabi, surface, sum, doctor };
+const COMMANDS: Record<string, Command> = { pb, bind, apbs, tabi, surface, sum, eigs, doctor };
 
 function overview(): string {
   const rows = Object.entries(COMMANDS)

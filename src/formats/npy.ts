@@ -89,8 +89,10 @@ export function parseNpy(bytes: Uint8Array, file?: string): NumberTable {
 }
 
 /** Version 1.0, in little-endian doubles with the last index fastest. */
-export function formatNpy(values: Float64Array, shape: number[]): Uint8Array[] {
-  const dictionary = `{'descr': '<f8', 'fortran_order': False, 'shape': (${shape.map((n) => `${n},`).join(" ")})}`;
+export function formatNpy(values: Float64Array, shape: number[], complex = false): Uint8Array[] {
+  const dictionary = `{'descr': '<${complex ? "c16" : "f8"}', 'fortran_order': False, 'shape': (${
+    shape.map((n) => `${n},`).join(" ")
+  })}`;
   // The values start at a multiple of 64 bytes.
   const header = `${dictionary.padEnd(Math.ceil((dictionary.length + 11) / 64) * 64 - 11)}\n`;
   return [

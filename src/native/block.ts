@@ -6,6 +6,10 @@ import { check, native } from "./library.ts";
 export const SCALARS = ["real32", "real64", "complex64", "complex128"] as const;
 export type Scalar = typeof SCALARS[number];
 
+export function scalarOf(complex: boolean, single = false): Scalar {
+  return SCALARS[2 * Number(complex) + Number(!single)];
+}
+
 /** `width` vectors of `rows` entries on a device, with the vector index fastest. A new block is zero. */
 export class Block extends Handle {
   readonly device: Device;
@@ -61,12 +65,62 @@ export class Block extends Handle {
     check(native().pf_block_scale_rows(factors.pointer, x.pointer, this.pointer));
   }
 
+  /** Sets this block to a sum of `blocks`, which may include it, with one real factor for each. */
+  mix(blocks: readonly Block[], factors: readonly number[]): void {
+    const numbers = this.#numbersInRow, all = new Float64Array(blocks.length * numbers);
+    for (let at = 0; at < all.length; at += this.isComplex ? 2 : 1) all[at] = factors[Math.floor(at / numbers)];
+    this.combine(blocks, all);
+  }
+
+  /** The real part of conj(x)·y for each vector y of this block. By default, their squared lengths. */
+  realDots(x: Block = this): Float64Array {
+    return this.dots([x]).filter((_, at) => !this.isComplex || at % 2 === 0);
+  }
+
+  /** Sets or adds to the vectors from `first` on: those of `from` from `fromFirst` on, each times its factor. */
+  copyColumns(first: number, from: Block, fromFirst: number, factors: ArrayLike<number>, add = false): void {
+    const numbers = Float64Array.from(factors);
+    check(native().pf_block_copy_columns(from.pointer, fromFirst, this.pointer, first, numbers, numbers.length, +add));
+  }
+
+  /** Fills the vectors from `first` on with numbers in (-1, 1). */
+  randomise(seed: number, first = 0): this {
+    check(native().pf_block_randomise(this.pointer, first, seed));
+    return this;
+  }
+
+  /** Xᴴ Y by rows, where X is this block's first `count` vectors. Both blocks are in double precision. */
+  gram(
+    y: Block,
+    { count = this.width, hermitian = false }: { count?: number; hermitian?: boolean } = {},
+  ): Float64Array {
+    const matrix = new Float64Array(count * y.#numbersInRow);
+    check(native().pf_block_gram(this.pointer, count, y.pointer, +hermitian, matrix, matrix.length));
+    return matrix;
+  }
+
+  /** X ← X Q. With `mixed`, all but Q's diagonal is applied in single precision. */
+  rotate(matrix: Float64Array, mixed = false): void {
+    check(native().pf_block_rotate(this.pointer, matrix as Float64Array<ArrayBuffer>, matrix.length, +mixed));
+  }
+
+  /** Adds X C to this block, where X is the first `count` vectors of `x`. */
+  addProduct(x: Block, count: number, matrix: Float64Array): void {
+    check(
+      native().pf_block_add_product(x.pointer, count, matrix as Float64Array<ArrayBuffer>, matrix.length, this.pointer),
+    );
+  }
+
+  get isComplex(): boolean {
+    return this.scalar.startsWith("complex");
+  }
+
   get #isSingle(): boolean {
     return this.scalar === "real32" || this.scalar === "complex64";
   }
 
   get #numbersInRow(): number {
-    return this.scalar.startsWith("complex") ? 2 * this.width : this.width;
+    return this.isComplex ? 2 * this.width : this.width;
   }
 }
 

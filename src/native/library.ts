@@ -5,6 +5,7 @@ import { NativeError } from "../core/errors.ts";
 const ABI_VERSION = 1;
 
 const TREE_PARAMETERS = ["pointer", "buffer", "buffer", "i32", "i32", "buffer", "buffer", "buffer"] as const;
+const HERMITIAN_PARAMETERS = ["i32", "i32", "buffer", "buffer", "buffer", "buffer", "buffer"] as const;
 const APPLY_PARAMETERS = ["pointer", "pointer", "pointer", "pointer", "buffer"] as const;
 
 const SYMBOLS = {
@@ -21,6 +22,39 @@ const SYMBOLS = {
   pf_block_dots: { parameters: ["buffer", "i32", "pointer", "buffer", "i32"], result: "i32" },
   pf_block_combine: { parameters: ["buffer", "i32", "pointer", "buffer", "i32"], result: "i32" },
   pf_block_scale_rows: { parameters: ["pointer", "pointer", "pointer"], result: "i32" },
+  pf_block_copy_columns: { parameters: ["pointer", "i32", "pointer", "i32", "buffer", "i32", "i32"], result: "i32" },
+  pf_block_randomise: { parameters: ["pointer", "i32", "i32"], result: "i32" },
+  pf_block_gram: { parameters: ["pointer", "i32", "pointer", "i32", "buffer", "i32"], result: "i32" },
+  pf_block_rotate: { parameters: ["pointer", "buffer", "i32", "i32"], result: "i32" },
+  pf_block_add_product: { parameters: ["pointer", "i32", "buffer", "i32", "pointer"], result: "i32" },
+  pf_hermitian_solve: { parameters: HERMITIAN_PARAMETERS, result: "i32" },
+  pf_hermitian_solve_async: {
+    name: "pf_hermitian_solve",
+    parameters: HERMITIAN_PARAMETERS,
+    result: "i32",
+    nonblocking: true,
+  },
+  pf_operator_apply: {
+    parameters: ["pointer", "pointer", "pointer", "f64", "f64", "f64", "pointer", "buffer", "i32"],
+    result: "i32",
+  },
+  pf_sparse_create: {
+    parameters: ["pointer", "i32", "i32", "buffer", "buffer", "buffer", "i32", "buffer"],
+    result: "i32",
+  },
+  pf_dense_create: { parameters: ["pointer", "i32", "buffer", "i32", "buffer"], result: "i32" },
+  pf_space_create: {
+    parameters: ["pointer", "i32", "buffer", "buffer", "buffer", "buffer", "buffer", "buffer", "buffer"],
+    result: "i32",
+  },
+  pf_cell_operator_create: {
+    parameters: ["pointer", "i32", "buffer", "buffer", "buffer", "buffer", "buffer", "buffer"],
+    result: "i32",
+  },
+  pf_fast_diagonalisation_create: {
+    parameters: ["pointer", "buffer", "buffer", "buffer", "f64", "buffer"],
+    result: "i32",
+  },
   pf_tree_create: { parameters: TREE_PARAMETERS, result: "i32" },
   pf_tree_create_async: { name: "pf_tree_create", parameters: TREE_PARAMETERS, result: "i32", nonblocking: true },
   pf_tree_create_grid: {

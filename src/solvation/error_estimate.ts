@@ -4,7 +4,7 @@
 // chance, while its shares cannot all do so. Their changes give its noise, and summed by region without their signs they
 // give what could add up. `./dev validate pb` checks the margins.
 
-import { GridIndex } from "../surface/grid_index.ts";
+import { GridIndex } from "../core/grid_index.ts";
 
 /** `factor` times the energy of the charges at `positions`, whose shares on each mesh are `history`. */
 export interface Contribution {

@@ -5,7 +5,3 @@ const BYTES_AT_REST = 60e6;
 export function bytesFor(vertices: number): number {
   return BYTES_AT_REST + BYTES_PER_VERTEX * vertices;
 }
-
-export function gibibytes(bytes: number): string {
-  return `${Number((bytes / 2 ** 30).toPrecision(2))} GiB`;
-}

@@ -1,10 +1,11 @@
 // Where a ladder of meshes starts, and how far the memory lets it go.
 
 import { InputError } from "../core/errors.ts";
+import { gibibytes } from "../core/text.ts";
 import type { Device } from "../native/device.ts";
 import { MAX_VERTICES } from "../surface/mesh.ts";
 import type { Mesher } from "../surface/mesher.ts";
-import { bytesFor, gibibytes } from "./memory.ts";
+import { bytesFor } from "./memory.ts";
 
 /** With a probe below this share of the atoms' radius, meshes see the creases of the van der Waals surface. */
 const CREASING_PROBE = 0.28;

@@ -1,6 +1,7 @@
 // The mesh of a solve without a tolerance: the user's own, or ours at one scale.
 
 import { InputError } from "../core/errors.ts";
+import { gibibytes } from "../core/text.ts";
 import type { Job } from "../core/job.ts";
 import type { Device } from "../native/device.ts";
 import { checkMesh, joinMeshes, orientMesh } from "../surface/given_mesh.ts";
@@ -9,7 +10,7 @@ import type { Mesher } from "../surface/mesher.ts";
 import { type Cavities, fillCavities } from "../surface/nesting.ts";
 import type { Charges } from "./charges.ts";
 import { checkChargesInside, findStrayCharge } from "./enclosure.ts";
-import { bytesFor, gibibytes } from "./memory.ts";
+import { bytesFor } from "./memory.ts";
 
 export function adoptMesh(
   given: SurfaceMesh | SurfaceMesh[],

@@ -1,9 +1,9 @@
 // Refuses a mesh that is too large for a scheme, though the default could solve on it.
 
 import { InputError } from "../core/errors.ts";
+import { gibibytes } from "../core/text.ts";
 import type { Device } from "../native/device.ts";
 import type { SolverSettings } from "./boundary_system.ts";
-import { gibibytes } from "./memory.ts";
 
 /** A direct solve takes about this many products, of which one thread does about this many pairs a second. */
 const PRODUCTS = 20, PAIRS_PER_SECOND = 5e8;

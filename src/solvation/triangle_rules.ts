@@ -1,25 +1,13 @@
 // Rules for the mean over a triangle, or over a pair. The point (s, t), with 0 ≤ t ≤ s ≤ 1, is
 // A + s (B - A) + t (C - B). A rule is rows of its points' coordinates, each followed by a weight.
 
+import { gaussLegendre } from "../linalg/quadrature.ts";
+
 export type Rule = number[][];
 
 export const CENTROID_RULE: Rule = [[2 / 3, 1 / 3, 1]];
 /** Exact for quadratics. */
 export const THREE_POINT_RULE: Rule = [[1 / 3, 1 / 6, 1 / 3], [5 / 6, 1 / 6, 1 / 3], [5 / 6, 2 / 3, 1 / 3]];
-
-/** On [0, 1], by Newton's method on the Legendre polynomial. */
-export function gaussLegendre(order: number): Rule {
-  return Array.from({ length: order }, (_, root) => {
-    let x = Math.cos(Math.PI * (root + 0.75) / (order + 0.5)), slope = 0;
-    for (let step = 0; step < 8; step++) {
-      let value = x, before = 1;
-      for (let n = 1; n < order; n++) [before, value] = [value, ((2 * n + 1) * x * value - n * before) / (n + 1)];
-      slope = order * (x * value - before) / (x * x - 1);
-      x -= value / slope;
-    }
-    return [(1 - x) / 2, 1 / ((1 - x * x) * slope * slope)];
-  });
-}
 
 /** The square's tensor rule, with one side collapsed. */
 export function triangleRule(order: number): Rule {

@@ -1,5 +1,5 @@
 import { withRoom } from "../core/arrays.ts";
-import { GridIndex } from "./grid_index.ts";
+import { GridIndex } from "../core/grid_index.ts";
 
 /** A ball spans at most about this many cells from its centre, whatever cell size was asked for. */
 const MAX_CELLS_PER_RADIUS = 8;

@@ -1,7 +1,7 @@
 // Which points a closed mesh encloses, from the triangles that a ray going up from each point passes through.
 
 import { groupByKey } from "../core/arrays.ts";
-import { GridIndex } from "./grid_index.ts";
+import { GridIndex } from "../core/grid_index.ts";
 import type { SurfaceMesh } from "./mesh.ts";
 
 /** For each point 1 inside the solute and 0 in the solvent. Other values mean overlapping or misoriented parts. */

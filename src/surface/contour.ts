@@ -5,7 +5,7 @@ import type { Job } from "../core/job.ts";
 import { ARC } from "./accessible_surface.ts";
 import { cubeTriangles, FACE_CORNERS } from "./cube_cases.ts";
 import { type ExcludedSurface, ON_SURFACE } from "./excluded_surface.ts";
-import { GridIndex } from "./grid_index.ts";
+import { GridIndex } from "../core/grid_index.ts";
 import { selectTriangles, type SurfaceMesh } from "./mesh.ts";
 
 /** In cells. Grid planes then avoid the round coordinates and the symmetry planes of hand-made input. */

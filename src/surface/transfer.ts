@@ -1,5 +1,5 @@
 import { groupByKey } from "../core/arrays.ts";
-import { GridIndex } from "./grid_index.ts";
+import { GridIndex } from "../core/grid_index.ts";
 import type { SurfaceMesh } from "./mesh.ts";
 
 /**

@@ -1,4 +1,4 @@
-import { withRoom } from "../core/arrays.ts";
+import { withRoom } from "./arrays.ts";
 
 /** Numbers the nodes of an unbounded integer grid in the order of their first use, so that empty space is free. */
 export class GridIndex {

@@ -1,0 +1,130 @@
+#include "fem/cell_operator.h"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+#include "core/subnormals.h"
+
+namespace pafnuty {
+namespace {
+
+template <class Real, class Entry>
+EvenOdd<Real> Split(int rows, int columns, Entry&& entry) {
+  EvenOdd<Real> parts{};
+  for (int i = 0; 2 * i < rows; ++i) {
+    for (int j = 0, mirror = columns - 1; j <= mirror; ++j, --mirror) {
+      parts.even[i][j] = (entry(i, j) + entry(i, mirror)) / 2;
+      parts.odd[i][j] = (entry(i, j) - entry(i, mirror)) / 2;
+    }
+  }
+  return parts;
+}
+
+template <class Real>
+Reference<Real> ReferenceOf(int nodes, int points, const double* rule) {
+  const double *w = rule, *d = w + points, *values = d + points * points;
+  Reference<Real> reference{Split<Real>(points, nodes, [&](int i, int j) { return values[i * nodes + j]; }),
+                            Split<Real>(nodes, points, [&](int i, int j) { return values[j * nodes + i]; }),
+                            Split<Real>(points, points, [&](int i, int j) { return d[i * points + j]; }),
+                            Split<Real>(points, points, [&](int i, int j) { return d[j * points + i]; }),
+                            Split<Real>(points, points,
+                                        [&](int i, int j) {
+                                          double sum = 0;
+                                          for (int q = 0; q < points; ++q)
+                                            sum += d[q * points + i] * w[q] * d[q * points + j];
+                                          return sum / w[i];
+                                        }),
+                            {}};
+  std::copy_n(w, points, reference.weights);
+  return reference;
+}
+
+struct CellOperator : OperatorOf<CellOperator> {
+  std::shared_ptr<const Space> space;
+  std::tuple<Reference<float>, Reference<double>> references;
+  Coefficients metrics, at_points, at_nodes, scales, phases;
+  bool gauss = false, skewed = false;
+  Scratch<std::byte> ghosts;
+
+  template <class Real>
+  void Run(const Step<Real>& step) {
+    const std::size_t ghost_count = space->nodes - space->unknowns, numbers = Padded<Real>(ghost_count * step.width);
+    ghosts.resize(std::max(ghosts.size(), 2 * numbers * sizeof(Real)));
+    Real* const ghost_rows = reinterpret_cast<Real*>(ghosts.data());
+    const CellTerms<Real> terms{space.get(),
+                                &std::get<Reference<Real>>(references),
+                                metrics.As<Real>(),
+                                at_points.As<Real>(),
+                                at_nodes.As<Real>(),
+                                scales.As<Real>(),
+                                ghost_rows,
+                                ghost_rows + numbers,
+                                reinterpret_cast<const Real(*)[2]>(phases.As<Real>()),
+                                gauss,
+                                skewed};
+    const StageKernel<Real> kernel = CellKernel(*device, Real());
+    const bool threaded = space->cell_nodes.size() * (1 + step.width / 4) > 20000;
+#pragma omp parallel num_threads(device->threads) if (threaded)
+    {
+      [[maybe_unused]] const FlushSubnormals flush;
+      const auto share_rows = [&](Stage stage, int count) {
+        constexpr int kRows = 256;
+#pragma omp for schedule(dynamic)
+        for (int begin = 0; begin < count; begin += kRows) {
+          kernel(stage, terms, step, begin, std::min(count, begin + kRows));
+        }
+      };
+      share_rows(Stage::kExpand, ghost_count);
+      for (const auto& colour : space->colours) {
+#pragma omp for schedule(dynamic)
+        for (const Space::Chunk& chunk : colour) kernel(Stage::kCells, terms, step, chunk.begin, chunk.end);
+      }
+      share_rows(Stage::kCondense, space->receivers.size());
+    }
+  }
+};
+
+}  // namespace
+}  // namespace pafnuty
+
+using namespace pafnuty;
+
+pf_status pf_cell_operator_create(pf_handle space_handle, int32_t points, const double* rule, const double* metrics,
+                                  const double* coefficients, const double* scales, const double angles[3],
+                                  pf_handle* result) {
+  return Guarded([&] {
+    const auto created = std::make_shared<CellOperator>();
+    const Space& space = *(created->space = From<Space>(space_handle));
+    const int nodes = space.degree + 1;
+    Require(rule && (points == nodes || points == nodes + 1), "there is no such quadrature");
+    created->device = space.device;
+    created->rows = created->columns = space.unknowns;
+    created->more_columns = space.masters;
+    created->gauss = points > nodes;
+    created->references = {ReferenceOf<float>(nodes, points, rule), ReferenceOf<double>(nodes, points, rule)};
+    if (metrics) created->metrics = Coefficients(metrics, 6 * space.cells);
+    for (std::size_t at = 0; metrics && at < 6 * space.cells; ++at) created->skewed |= at % 6 >= 3 && metrics[at] != 0;
+    if (coefficients && created->gauss) {
+      created->at_points = Coefficients(coefficients, space.cells * points * points * points);
+    }
+    std::vector<double> all_scales(space.nodes, 1), diagonal(space.unknowns);
+    if (scales) std::copy_n(scales, space.unknowns, all_scales.begin());
+    if (scales) created->scales = Coefficients(all_scales.data(), space.nodes);
+    if (coefficients && !created->gauss) {
+      for (std::size_t i = 0; i < space.unknowns; ++i) diagonal[i] = coefficients[i] * all_scales[i] * all_scales[i];
+      created->at_nodes = Coefficients(diagonal.data(), space.unknowns);
+    }
+    if (angles) {
+      double phases[8][2];
+      for (int shift = 0; shift < 8; ++shift) {
+        const double angle = (shift & 1) * angles[0] + (shift >> 1 & 1) * angles[1] + (shift >> 2) * angles[2];
+        phases[shift][0] = std::cos(angle);
+        phases[shift][1] = std::sin(angle);
+        created->is_complex |= std::abs(phases[shift][1]) > 1e-14;
+      }
+      created->phases = Coefficients(phases[0], 16);
+    }
+    Return(created, result);
+  });
+}

@@ -1,0 +1,120 @@
+#include "linalg/blas.h"
+
+#include <dlfcn.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <string>
+#include <vector>
+
+namespace pafnuty {
+namespace {
+
+using Complex = std::complex<double>;
+
+// Debian builds OpenBLAS for at least this many callers at once.
+constexpr int kMaxCallers = 48;
+
+// Sets a variable for as long as it lives, unless the user has.
+class DefaultSetting {
+ public:
+  DefaultSetting(const char* name, const char* value) : name_(value && !std::getenv(name) ? name : nullptr) {
+    if (name_) setenv(name_, value, 0);
+  }
+  ~DefaultSetting() {
+    if (name_) unsetenv(name_);
+  }
+
+ private:
+  const char* name_;
+};
+
+void* Load() {
+  // OpenBLAS goes by the processor's model, and gives one that is newer than itself its slowest kernels.
+  const std::string best = pf_instruction_set(0);
+  const DefaultSetting core("OPENBLAS_CORETYPE", best == "AVX-512" ? "SkylakeX" : best == "AVX2" ? "Haswell" : nullptr);
+  const DefaultSetting threads("OPENBLAS_NUM_THREADS", "1");
+  void* library = dlopen("libopenblas.so.0", RTLD_NOW | RTLD_LOCAL);
+  if (!library) throw std::runtime_error(std::string(dlerror()) + ". Install OpenBLAS (Debian: libopenblas0).");
+  if (void* set = dlsym(library, "openblas_set_num_threads")) reinterpret_cast<void (*)(int)>(set)(1);
+  return library;
+}
+
+void* Find(const char* name) {
+  static void* const library = Load();
+  void* routine = dlsym(library, name);
+  if (!routine) throw std::runtime_error(std::string("OpenBLAS has no ") + name + ". Install one with LAPACK.");
+  return routine;
+}
+
+// Fortran takes every argument by address, and then the length of each text.
+template <class... Arguments>
+void Call(void* routine, Arguments... arguments) {
+  reinterpret_cast<void (*)(Arguments...)>(routine)(arguments...);
+}
+constexpr std::size_t kLetter = 1;
+
+template <class T>
+constexpr const char* kGemm = std::is_same_v<T, float>     ? "sgemm_"
+                              : std::is_same_v<T, double>  ? "dgemm_"
+                              : std::is_same_v<T, Complex> ? "zgemm_"
+                                                           : "cgemm_";
+
+}  // namespace
+
+// By columns, this is the product of the transposes in the other order.
+template <class T>
+void Gemm(std::size_t rows, std::size_t columns, std::size_t depth, Factor<T> a, Factor<T> b, T keep, T* c,
+          std::size_t stride) {
+  static void* const routine = Find(kGemm<T>);
+  const int m = columns, n = rows, k = depth, lda = a.stride, ldb = b.stride, ldc = stride;
+  const T one = 1;
+  Call(routine, b.adjoint ? "C" : "N", a.adjoint ? "C" : "N", &m, &n, &k, &one, b.data, &ldb, a.data, &lda, &keep, c,
+       &ldc, kLetter, kLetter);
+}
+
+void ForWithBlas(const Device& device, std::size_t count, const std::function<void(std::size_t)>& task) {
+  Device fewer = device;
+  fewer.threads = std::min(device.threads, kMaxCallers);
+  Find("dgemm_");
+  Workers(fewer).For(count, task);
+}
+
+template <class T>
+bool SolveHermitian(int size, T* a, T* b, double* values) {
+  constexpr bool kComplex = std::is_same_v<T, Complex>;
+  const std::size_t n = size;
+  // The workspaces that LAPACK documents for divide and conquer, and room for its blocked reduction.
+  std::vector<T> work((kComplex ? 1 : 2) * n * n + 130 * n + 4200);
+  std::vector<double> real_work(kComplex ? 2 * n * n + 5 * n + 1 : 0);
+  std::vector<int> integers(5 * n + 3);
+  const int lwork = work.size(), lrwork = real_work.size(), liwork = integers.size(), kind = 1;
+  int info = 0;
+  const auto solve = [&](const char* name, auto... problem) {
+    if constexpr (kComplex) {
+      Call(Find(name), problem..., values, work.data(), &lwork, real_work.data(), &lrwork, integers.data(), &liwork,
+           &info, kLetter, kLetter);
+    } else {
+      Call(Find(name), problem..., values, work.data(), &lwork, integers.data(), &liwork, &info, kLetter, kLetter);
+    }
+  };
+  if (b) {
+    solve(kComplex ? "zhegvd_" : "dsygvd_", &kind, "V", "L", &size, a, &size, b, &size);
+  } else {
+    solve(kComplex ? "zheevd_" : "dsyevd_", "V", "L", &size, a, &size);
+  }
+  if (b && info > size && info <= 2 * size) return false;
+  if (info != 0) throw std::runtime_error("LAPACK's eigensolver did not converge");
+  return true;
+}
+
+#define PF_INSTANTIATE(T) \
+  template void Gemm(std::size_t, std::size_t, std::size_t, Factor<T>, Factor<T>, T, T*, std::size_t);
+PF_INSTANTIATE(float)
+PF_INSTANTIATE(double)
+PF_INSTANTIATE(std::complex<float>)
+PF_INSTANTIATE(Complex)
+template bool SolveHermitian(int, double*, double*, double*);
+template bool SolveHermitian(int, Complex*, Complex*, double*);
+
+}  // namespace pafnuty

@@ -1,0 +1,3 @@
+export function gibibytes(bytes: number): string {
+  return `${Number((bytes / 2 ** 30).toPrecision(2))} GiB`;
+}

@@ -1,0 +1,120 @@
+// Chebyshev's filter p, which is at most 1 in size from `cutoff` to `upper`, and grows quickly below.
+//
+// The residual-based form writes pₖ(H) x = pₖ(θ) x + zₖ. The recurrence for z has the residual as its source, so an
+// error in H, or in the precision, is relative to the residual and vanishes with it. The plain form runs on x itself.
+
+import { Scratch } from "../linalg/scratch.ts";
+import { Block, scalarOf } from "../native/block.ts";
+import type { FilterOperator } from "./mass_inverse.ts";
+import type { Subspace } from "./subspace.ts";
+
+export interface Interval {
+  cutoff: number;
+  upper: number;
+}
+
+/** The filter of some neighbouring vectors. */
+export interface Panel extends Interval {
+  first: number;
+  count: number;
+  degree: number;
+  /** The first `count` vectors of the subspace are projected out every `period` steps. */
+  deflation?: { count: number; period: number };
+}
+
+/** The logarithm of what each degree multiplies an eigenvector by. */
+export function growthRate({ cutoff, upper }: Interval, value: number): number {
+  return 2 * Math.asinh(Math.sqrt(Math.max(0, cutoff - value) / (upper - cutoff)));
+}
+
+/** The vectors whose entries in a row fill a cache line. */
+export function panelWidth(complex: boolean, single: boolean): number {
+  return (single ? 16 : 8) / (complex ? 2 : 1);
+}
+
+export class Filter implements Disposable {
+  readonly #model: Block;
+  readonly #residualBased: boolean;
+  readonly #scratch = new Scratch();
+
+  constructor({ device, rows, isComplex }: Block, single: boolean, residualBased: boolean) {
+    this.#model = new Block(device, rows, panelWidth(isComplex, single), scalarOf(isComplex, single));
+    this.#residualBased = residualBased;
+  }
+
+  /**
+   * Filters a panel, whose values must not be above the cutoff. If the result is not finite, it leaves the vectors as
+   * they were and returns false.
+   */
+  async run(subspace: Subspace, operator: FilterOperator, panel: Panel, onStep: () => Promise<void>): Promise<boolean> {
+    const { matrix, inverse, factor } = operator, { first, count, degree, cutoff, upper, deflation } = panel;
+    const part = (all: Float64Array): Float64Array => all.slice(first, first + count), source = this.#model;
+    const residualBased = this.#residualBased, values = part(subspace.values);
+    const sizes = part(residualBased ? subspace.residualNorms : subspace.norms);
+    const blocks = this.#scratch.like(source, inverse ? 4 : 2), [, , product, solved] = blocks;
+    let [before, current] = blocks;
+
+    // What is filtered has length 1, and the polynomials are scaled to 1 at the lowest value.
+    if (count < source.width) source.randomise(0, count);
+    source.copyColumns(
+      0,
+      residualBased ? subspace.residuals : subspace.vectors,
+      first,
+      sizes.map((size) => size && 1 / size),
+    );
+    const centre = (upper + cutoff) / 2, half = (upper - cutoff) / 2, start = half / (Math.min(...values) - centre);
+    let sigma = start, older = values.map(() => 1), newer = values.map((value) => start / half * (value - centre));
+    const factors = new Float64Array(source.width);
+    const advance = (from: Block, to: Block, alpha: number, gamma: number): void => {
+      const terms = { source: residualBased ? source : undefined, factors };
+      if (residualBased) newer.forEach((value, j) => factors[j] = (inverse ? 1 : factor) * alpha * value);
+      if (!inverse) return matrix.update(from, to, { alpha: factor * alpha, beta: -alpha * centre, gamma, ...terms });
+      matrix.update(from, product, { alpha, ...terms });
+      inverse.apply(product, solved);
+      if (gamma === 0) to.mix([solved, from], [factor, -alpha * centre]);
+      else to.mix([solved, from, to], [factor, -alpha * centre, gamma]);
+    };
+    const all = factors.map(() => 1);
+    if (residualBased) {
+      inverse?.apply(source, solved);
+      current.copyColumns(0, inverse ? solved : source, 0, all.map(() => factor * start / half));
+    } else {
+      before.copyColumns(0, source, 0, all);
+      advance(before, current, start / half, 0);
+    }
+    for (let step = 1; step < degree; step++) {
+      const fresh = residualBased && step === 1;
+      if (deflation && (step - 1) % deflation.period === 0) {
+        for (const block of fresh ? [current] : [current, before]) deflate(block, subspace, deflation.count);
+      }
+      const next = 1 / (2 / start - sigma), alpha = 2 * next / half, gamma = -sigma * next;
+      advance(current, before, alpha, fresh ? 0 : gamma);
+      for (let j = 0; j < count; j++) older[j] = alpha * (values[j] - centre) * newer[j] + gamma * older[j];
+      [before, current, older, newer, sigma] = [current, before, newer, older, next];
+      await onStep();
+    }
+    if (deflation) deflate(current, subspace, deflation.count);
+
+    const scales = sizes.map((size, j) => size / newer[j]), lengths = current.realDots();
+    if (!scales.every((scale, j) => Math.abs(scale) * Math.sqrt(lengths[j]) < 1e30 * subspace.norms[first + j])) {
+      return false;
+    }
+    subspace.vectors.copyColumns(first, current, 0, scales, residualBased);
+    return true;
+  }
+
+  [Symbol.dispose](): void {
+    this.#scratch[Symbol.dispose]();
+    this.#model[Symbol.dispose]();
+  }
+}
+
+/** z ← z - X (B X)ᴴ z, for the first `count` vectors X. */
+function deflate(z: Block, { vectors, weighted }: Subspace, count: number): void {
+  const ones = new Float64Array(z.width).fill(1);
+  using copy = z.scalar === vectors.scalar ? null : new Block(z.device, z.rows, z.width, vectors.scalar);
+  copy?.copyColumns(0, z, 0, ones);
+  const wide = copy ?? z;
+  wide.addProduct(vectors, count, weighted.gram(wide, { count }).map((entry) => -entry));
+  if (copy) z.copyColumns(0, copy, 0, ones);
+}
