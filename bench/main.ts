@@ -4,13 +4,15 @@ import { cpus } from "node:os";
 import { resolve } from "node:path";
 import { Arguments } from "../src/cli/command.ts";
 import { checkChoice } from "../src/core/validate.ts";
+import { benchEigenpairs } from "./eigen.ts";
+import { benchOperator, benchPoisson } from "./fem.ts";
 import { benchPoissonBoltzmann, benchPoissonBoltzmannScaling } from "./pb.ts";
 import { benchSum, benchSumKernels, benchSumScaling, type Peer } from "./sum.ts";
 
 const args = new Arguments("bench", {
   operands: [],
   flags: {
-    only: { value: "PART", help: "one part (all)" },
+    only: { value: "PART", help: "one part (all)", repeatable: true },
     runs: { value: "N", help: "runs of each command, of which the median counts (3)" },
     tabi: { value: "PATH", help: "TABI-PB's executable, with NanoShaper beside it or on PATH" },
     peer: { value: "NAME=PATH:SETTING,...", help: "another summation program", repeatable: true },
@@ -29,6 +31,9 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   "pb-scaling": () => benchPoissonBoltzmannScaling(folder),
   "sum": () => benchSum(folder, runs, peers, pathOf(args.text("plot"))),
   "sum-kernels": benchSumKernels,
+  "eigs": () => benchEigenpairs(runs),
+  "operator": benchOperator,
+  "poisson": benchPoisson,
   "sum-scaling": () => benchSumScaling(folder, runs),
 };
 

@@ -64,10 +64,12 @@ PF_API pf_status pf_block_scale_rows(pf_handle factors, pf_handle x, pf_handle y
 /* to[:, to_first + c] = factors[c] from[:, from_first + c], or += with `add`. The precisions may differ. */
 PF_API pf_status pf_block_copy_columns(pf_handle from, int32_t from_first, pf_handle to, int32_t to_first,
                                        const double* factors, int32_t count, int32_t add);
+/* Writes the first `count` vectors of a block in double precision one after another, times `factor`. */
+PF_API pf_status pf_block_read_columns(pf_handle block, int32_t count, double factor, double* vectors, uint64_t length);
 /* Fills the vectors from `first` on with numbers in (-1, 1) that depend only on the seed and the block's shape. */
 PF_API pf_status pf_block_randomise(pf_handle block, int32_t first, int32_t seed);
 
-/* Subspaces: blocks in double precision, and host matrices stored by rows in `length` doubles. These load OpenBLAS. */
+/* Subspaces: blocks in double precision, and host matrices stored by rows in `length` doubles. */
 
 /* matrix = x[:, :count]^H y. If it is known to be `hermitian`, only half is computed. */
 PF_API pf_status pf_block_gram(pf_handle x, int32_t count, pf_handle y, int32_t hermitian, double* matrix,

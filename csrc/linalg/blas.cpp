@@ -15,26 +15,13 @@ using Complex = std::complex<double>;
 // Debian builds OpenBLAS for at least this many callers at once.
 constexpr int kMaxCallers = 48;
 
-// Sets a variable for as long as it lives, unless the user has.
-class DefaultSetting {
- public:
-  DefaultSetting(const char* name, const char* value) : name_(value && !std::getenv(name) ? name : nullptr) {
-    if (name_) setenv(name_, value, 0);
-  }
-  ~DefaultSetting() {
-    if (name_) unsetenv(name_);
-  }
-
- private:
-  const char* name_;
-};
-
 void* Load() {
-  // OpenBLAS goes by the processor's model, and gives one that is newer than itself its slowest kernels.
-  const std::string best = pf_instruction_set(0);
-  const DefaultSetting core("OPENBLAS_CORETYPE", best == "AVX-512" ? "SkylakeX" : best == "AVX2" ? "Haswell" : nullptr);
-  const DefaultSetting threads("OPENBLAS_NUM_THREADS", "1");
+  // It would otherwise start a thread for each core as it loads.
+  const char* const kThreads = "OPENBLAS_NUM_THREADS";
+  const bool unset = std::getenv(kThreads) == nullptr;
+  if (unset) setenv(kThreads, "1", 0);
   void* library = dlopen("libopenblas.so.0", RTLD_NOW | RTLD_LOCAL);
+  if (unset) unsetenv(kThreads);
   if (!library) throw std::runtime_error(std::string(dlerror()) + ". Install OpenBLAS (Debian: libopenblas0).");
   if (void* set = dlsym(library, "openblas_set_num_threads")) reinterpret_cast<void (*)(int)>(set)(1);
   return library;

@@ -77,3 +77,26 @@ pf_status pf_block_randomise(pf_handle handle, int32_t first, int32_t seed) {
     });
   });
 }
+
+pf_status pf_block_read_columns(pf_handle handle, int32_t count, double factor, double* vectors, uint64_t length) {
+  return Guarded([&] {
+    Block& block = *From<Block>(handle);
+    const std::size_t parts = block.IsComplex() ? 2 : 1, rows = block.rows, width = block.Numbers();
+    Require(!block.IsSingle() && count >= 0 && std::size_t(count) <= block.width, "the block has no such vectors");
+    Require(vectors && length == parts * rows * count, "the array's size is not that of the vectors");
+    PreferHugePages(vectors, length * sizeof(double));
+    // Each thread writes its own vectors, and so has its own pages to fault in. A tile's rows stay in the cache.
+    constexpr std::size_t kTile = 8, kTileRows = 256;
+#pragma omp parallel for schedule(dynamic) num_threads(block.device->threads)
+    for (std::size_t first = 0; first < std::size_t(count); first += kTile) {
+      for (std::size_t begin = 0; begin < rows; begin += kTileRows) {
+        for (std::size_t c = first; c < std::min<std::size_t>(count, first + kTile); ++c) {
+          const double* in = block.Data<double>() + parts * c;
+          for (std::size_t at = parts * begin; at < parts * std::min(rows, begin + kTileRows); ++at) {
+            vectors[parts * rows * c + at] = factor * (parts == 1 ? in[at * width] : in[at / 2 * width + at % 2]);
+          }
+        }
+      }
+    }
+  });
+}

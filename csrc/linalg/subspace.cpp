@@ -1,96 +1,137 @@
-// A block as the basis of a subspace: its Gram matrices, its rotation, and the small eigenproblem between them.
+// A block as the basis of a subspace: its Gram matrices and its rotation.
+//
+// These products are tall and thin, so a GEMM would spend a third of its time on copying the block. A complex block is
+// taken as a real one of twice the width, which costs the same operations.
 
 #include <algorithm>
-#include <cmath>
 
-#include "linalg/blas.h"
+#include "core/workers.h"
 #include "linalg/block.h"
+#include "linalg/row_product.h"
 
 namespace pafnuty {
 namespace {
 
-// Rows that one product takes, so that its operands stay in the second-level cache.
-constexpr std::size_t kPieceRows = 384;
-constexpr int kMaxDenseSize = 20000;
-
-template <class T>
-using Single = std::conditional_t<std::is_same_v<T, double>, float, std::complex<float>>;
-
-template <class Body>
-void WithDoublePrecision(const Block& x, const Block& y, Body&& body) {
-  Require(x.scalar == y.scalar && x.rows == y.rows && !x.IsSingle(), "the blocks must be alike, in double precision");
-  x.IsComplex() ? body(std::complex<double>()) : body(double());
-}
+// A strip of a matrix is this many columns, stored together. With a piece's rows it fits the first-level cache.
+template <class Real>
+constexpr std::size_t kStrip = 4 * kAlignment / sizeof(Real);
+constexpr std::size_t kPieceRows = 96;
 
 // Sums run over fixed groups of rows and then in order, so that they do not depend on the number of threads.
-template <class T>
-void Gram(Block& x, std::size_t count, Block& y, bool hermitian, T* matrix) {
-  const std::size_t size = count * y.width, strip = hermitian ? 32 : count;
-  const std::size_t groups = std::clamp<std::size_t>(x.rows / std::max(kPieceRows, 8 * count), 1, 32);
-  Buffer<T> partial(groups * size);
-  ForWithBlas(*x.device, groups, [&](std::size_t group) {
+// If `upper`, the entries below the diagonal's strips are left zero.
+Buffer<double> RealGram(Block& x, std::size_t height, Block& y, bool upper) {
+  constexpr std::size_t kColumns = kStrip<double>;
+  const std::size_t width = y.Numbers(), stride = Padded<double>(width), size = height * stride;
+  const std::size_t groups = std::clamp<std::size_t>(x.rows / std::max<std::size_t>(512, 16 * height), 1, 16);
+  Buffer<double> sums(groups * size);
+  Workers(*x.device).For(groups, [&](std::size_t group) {
+    Buffer<double> strip(kPieceRows * kColumns);
+    std::vector<RowPair<double>> pairs(height);
     const std::size_t end = x.rows * (group + 1) / groups;
     for (std::size_t row = x.rows * group / groups; row < end; row += kPieceRows) {
-      for (std::size_t i = 0; i < count; i += strip) {
-        const std::size_t j = hermitian ? i : 0;
-        Gemm<T>(std::min(strip, count - i), y.width - j, std::min(kPieceRows, end - row),
-                {x.Data<T>() + row * x.width + i, x.width, true}, {y.Data<T>() + row * y.width + j, y.width}, 1,
-                &partial[group * size + i * y.width + j], y.width);
+      const std::size_t depth = std::min(kPieceRows, end - row);
+      for (std::size_t j = 0; j < width; j += kColumns) {
+        const std::size_t columns = std::min(kColumns, width - j), padded = Padded<double>(columns);
+        for (std::size_t k = 0; k < depth; ++k) {
+          std::copy_n(y.Data<double>() + (row + k) * width + j, columns, &strip[k * padded]);
+        }
+        const std::size_t count = upper ? j + columns : height;
+        for (std::size_t i = 0; i < count; ++i) {
+          pairs[i] = {x.Data<double>() + row * x.Numbers() + i, &sums[group * size + i * stride + j]};
+        }
+        MultiplyRows<double>(*x.device, {pairs.data(), count}, x.Numbers(), strip.data(), depth, padded);
       }
     }
   });
-  std::fill_n(matrix, size, T());
-  for (std::size_t group = 0; group < groups; ++group) {
-    for (std::size_t at = 0; at < size; ++at) matrix[at] += partial[group * size + at];
+  for (std::size_t group = 1; group < groups; ++group) {
+    for (std::size_t at = 0; at < size; ++at) sums[at] += sums[group * size + at];
   }
-  for (std::size_t i = 0; hermitian && i < count; ++i) {
-    for (std::size_t j = 0; j < i; ++j) matrix[i * count + j] = Conjugate(matrix[j * count + i]);
-  }
+  return sums;
 }
 
-// Calls visit(first row, rows, scratch) for the pieces of a block.
-template <class T, class Visit>
-void ForPieces(const Block& block, std::size_t scratch_width, Visit&& visit) {
-  constexpr std::size_t kGroupRows = 8 * kPieceRows;
-  ForWithBlas(*block.device, (block.rows + kGroupRows - 1) / kGroupRows, [&](std::size_t group) {
-    Scratch<T> scratch(std::min(block.rows, kPieceRows) * scratch_width);
-    const std::size_t end = std::min(block.rows, (group + 1) * kGroupRows);
-    for (std::size_t row = group * kGroupRows; row < end; row += kPieceRows) {
-      visit(row, std::min(kPieceRows, end - row), scratch.data());
+void Gram(Block& x, std::size_t count, Block& y, bool hermitian, double* matrix) {
+  const std::size_t parts = x.IsComplex() ? 2 : 1, stride = Padded<double>(y.Numbers());
+  const Buffer<double> sums = RealGram(x, parts * count, y, hermitian);
+  for (std::size_t i = 0; i < count; ++i) {
+    for (std::size_t j = 0; j < y.width; ++j) {
+      const bool mirrored = hermitian && j < i;
+      const double* sum = &sums[parts * (mirrored ? j * stride + i : i * stride + j)];
+      *matrix++ = parts == 1 ? sum[0] : sum[0] + sum[stride + 1];
+      if (parts == 2) *matrix++ = (mirrored ? -1 : 1) * (sum[1] - sum[stride]);
     }
-  });
+  }
 }
 
-template <class T>
-void Rotate(Block& x, const T* matrix) {
-  const std::size_t width = x.width;
-  ForPieces<T>(x, width, [&](std::size_t row, std::size_t rows, T* copy) {
-    T* piece = x.Data<T>() + row * width;
-    std::copy_n(piece, rows * width, copy);
-    Gemm<T>(rows, width, width, {copy, width}, {matrix, width}, 0, piece, width);
-  });
-}
+// A host matrix as the real one that multiplies rows, in strips.
+template <class Real>
+class Multiplier {
+ public:
+  Multiplier(const double* matrix, std::size_t count, const Block& y, bool with_diagonal = true)
+      : depth_(y.IsComplex() ? 2 * count : count), stride_(Padded<Real>(y.Numbers())), strips_(depth_ * stride_) {
+    const std::size_t parts = depth_ / count;
+    for (std::size_t i = 0; i < depth_; ++i) {
+      for (std::size_t j = 0; j < y.Numbers(); ++j) {
+        const double* entry = matrix + parts * (i / parts * y.width + j / parts);
+        const double value = i % parts == j % parts ? entry[0] : i % parts ? -entry[1] : entry[1];
+        const std::size_t first = j / kStrip<Real> * kStrip<Real>;
+        if (with_diagonal || i / parts != j / parts) strips_[first * depth_ + i * Columns(first) + j - first] = value;
+      }
+    }
+  }
 
-template <class T>
-void RotateMixed(Block& x, const T* matrix) {
-  using Low = Single<T>;
+  // Calls finish(row, product) for each row of x, which it may then change.
+  template <class Finish>
+  void ForProducts(Block& x, Finish&& finish) const {
+    constexpr std::size_t kRows = 24, kTaskRows = 64 * kRows;
+    constexpr bool kConverts = !std::is_same_v<Real, double>;
+    Workers(*x.device).For((x.rows + kTaskRows - 1) / kTaskRows, [&](std::size_t task) {
+      Scratch<Real> products(kRows * stride_), converted(kConverts ? kRows * depth_ : 0);
+      RowPair<Real> pairs[kRows];
+      const std::size_t end = std::min(x.rows, (task + 1) * kTaskRows);
+      for (std::size_t row = task * kTaskRows; row < end; row += kRows) {
+        const std::size_t rows = std::min(kRows, end - row);
+        std::ranges::fill(products, 0);
+        for (std::size_t r = 0; r < rows; ++r) {
+          const double* in = x.Data<double>() + (row + r) * x.Numbers();
+          if constexpr (kConverts) {
+            pairs[r].in = std::copy_n(in, depth_, &converted[r * depth_]) - depth_;
+          } else {
+            pairs[r].in = in;
+          }
+        }
+        for (std::size_t first = 0; first < stride_; first += kStrip<Real>) {
+          for (std::size_t r = 0; r < rows; ++r) pairs[r].out = &products[r * stride_ + first];
+          MultiplyRows<Real>(*x.device, {pairs, rows}, 1, &strips_[first * depth_], depth_, Columns(first));
+        }
+        for (std::size_t r = 0; r < rows; ++r) finish(row + r, &products[r * stride_]);
+      }
+    });
+  }
+
+ private:
+  std::size_t Columns(std::size_t first) const { return std::min(kStrip<Real>, stride_ - first); }
+
+  std::size_t depth_, stride_;
+  Buffer<Real> strips_;
+};
+
+template <class T, class Single>
+void RotateMixed(Block& x, const double* matrix) {
   const std::size_t width = x.width;
-  Buffer<Low> rest(matrix, matrix + width * width);
   Buffer<T> diagonal(width);
-  for (std::size_t c = 0; c < width; ++c) diagonal[c] = matrix[c * (width + 1)], rest[c * (width + 1)] = 0;
-  ForPieces<Low>(x, 2 * width, [&](std::size_t row, std::size_t rows, Low* copy) {
-    T* piece = x.Data<T>() + row * width;
-    Low* product = std::transform(piece, piece + rows * width, copy, [](T value) { return Low(value); });
-    Gemm<Low>(rows, width, width, {copy, width}, {rest.data(), width}, 0, product, width);
-    for (std::size_t at = 0; at < rows * width; at += width) {
-      for (std::size_t c = 0; c < width; ++c) piece[at + c] = diagonal[c] * piece[at + c] + T(product[at + c]);
+  for (std::size_t c = 0; c < width; ++c) diagonal[c] = reinterpret_cast<const T*>(matrix)[c * (width + 1)];
+  Multiplier<float>(matrix, width, x, false).ForProducts(x, [&](std::size_t row, const float* rest) {
+    T* entries = x.Data<T>() + row * width;
+    for (std::size_t c = 0; c < width; ++c) {
+      entries[c] = diagonal[c] * entries[c] + T(reinterpret_cast<const Single*>(rest)[c]);
     }
   });
 }
 
-template <class T>
-void RequireMatrix(const double* matrix, int32_t length, std::size_t rows, std::size_t columns) {
-  Require(matrix && length * sizeof(double) == rows * columns * sizeof(T), "the matrix has the wrong size");
+void RequireProduct(const Block& x, std::size_t count, const Block& y, const double* matrix, std::size_t length) {
+  Require(x.scalar == y.scalar && x.rows == y.rows && !x.IsSingle(), "the blocks must be alike, in double precision");
+  Require(count > 0 && count <= x.width, "the block has no such vectors");
+  Require(matrix && length == count * y.Numbers(), "the matrix has the wrong size");
 }
 
 }  // namespace
@@ -102,21 +143,20 @@ pf_status pf_block_gram(pf_handle x_handle, int32_t count, pf_handle y_handle, i
                         int32_t length) {
   return Guarded([&] {
     Block &x = *From<Block>(x_handle), &y = *From<Block>(y_handle);
-    Require(count > 0 && std::size_t(count) <= x.width, "the block has no such vectors");
+    RequireProduct(x, count, y, matrix, length);
     Require(!hermitian || std::size_t(count) == y.width, "a Hermitian matrix must be square");
-    WithDoublePrecision(x, y, [&]<class T>(T) {
-      RequireMatrix<T>(matrix, length, count, y.width);
-      Gram(x, count, y, hermitian, reinterpret_cast<T*>(matrix));
-    });
+    Gram(x, count, y, hermitian, matrix);
   });
 }
 
 pf_status pf_block_rotate(pf_handle x_handle, const double* matrix, int32_t length, int32_t mixed) {
   return Guarded([&] {
     Block& x = *From<Block>(x_handle);
-    WithDoublePrecision(x, x, [&]<class T>(T) {
-      RequireMatrix<T>(matrix, length, x.width, x.width);
-      (mixed ? RotateMixed<T> : Rotate<T>)(x, reinterpret_cast<const T*>(matrix));
+    RequireProduct(x, x.width, x, matrix, length);
+    if (mixed && x.IsComplex()) return RotateMixed<std::complex<double>, std::complex<float>>(x, matrix);
+    if (mixed) return RotateMixed<double, float>(x, matrix);
+    Multiplier<double>(matrix, x.width, x).ForProducts(x, [&](std::size_t row, const double* product) {
+      std::copy_n(product, x.Numbers(), x.Data<double>() + row * x.Numbers());
     });
   });
 }
@@ -125,38 +165,10 @@ pf_status pf_block_add_product(pf_handle x_handle, int32_t count, const double* 
                                pf_handle y_handle) {
   return Guarded([&] {
     Block &x = *From<Block>(x_handle), &y = *From<Block>(y_handle);
-    Require(count > 0 && std::size_t(count) <= x.width && &x != &y, "the block has no such vectors");
-    WithDoublePrecision(x, y, [&]<class T>(T) {
-      RequireMatrix<T>(matrix, length, count, y.width);
-      ForPieces<T>(x, 0, [&](std::size_t row, std::size_t rows, T*) {
-        Gemm<T>(rows, y.width, count, {x.Data<T>() + row * x.width, x.width},
-                {reinterpret_cast<const T*>(matrix), y.width}, 1, y.Data<T>() + row * y.width, y.width);
-      });
+    RequireProduct(x, count, y, matrix, length);
+    Multiplier<double>(matrix, count, y).ForProducts(x, [&](std::size_t row, const double* product) {
+      double* entries = y.Data<double>() + row * y.Numbers();
+      for (std::size_t c = 0; c < y.Numbers(); ++c) entries[c] += product[c];
     });
   });
-}
-
-pf_status pf_hermitian_solve(int32_t size, int32_t complex, double* a, double* b, double* values, int32_t* definite,
-                             pf_monitor* monitor) {
-  const auto solve = [&]<class T>(T* matrix, T* mass) {
-    const std::size_t n = size;
-    *definite = SolveHermitian(size, matrix, mass, values);
-    for (std::size_t i = 0; i < n; ++i) {
-      for (std::size_t j = 0; j <= i; ++j) {
-        const T below = matrix[i * n + j], above = matrix[j * n + i];
-        matrix[i * n + j] = Conjugate(above);
-        matrix[j * n + i] = Conjugate(below);
-      }
-    }
-  };
-  return Guarded(
-      [&] {
-        Require(size > 0 && size <= kMaxDenseSize && a && values && definite, "the dense problem is out of range");
-        const std::size_t length = std::size_t(size) * size * (complex ? 2 : 1);
-        const auto finite = [&](double* m) { return std::all_of(m, m + length, [](double v) { return v - v == 0; }); };
-        Require(finite(a) && (!b || finite(b)), "a matrix is not finite");
-        using Complex = std::complex<double>;
-        complex ? solve(reinterpret_cast<Complex*>(a), reinterpret_cast<Complex*>(b)) : solve(a, b);
-      },
-      monitor);
 }

@@ -11,8 +11,11 @@ import type { Subspace } from "./subspace.ts";
 const SINGLE = 1e-6, DOUBLE = 2e-15;
 /** The first limit on the degree, and the last. It doubles whenever it binds. */
 const DEGREES = [40, 40_000];
-/** From this limit on, a cluster at the end of the subspace is taken in and not resolved by the filter. */
-const WIDENING_DEGREE = 600;
+/**
+ * From the first of these limits on, the subspace grows to take in a cluster at its end. From the second it grows
+ * whenever its end is too near, since it may all lie within one cluster.
+ */
+const WIDENING_DEGREES = [300, 10_000];
 /** The cutoff stays far enough above the last wanted value for a filter to gain this logarithm. */
 const LEAST_GAIN = 5;
 /** Iterations in a row that fall short of their filter's promise before something is changed. */
@@ -91,7 +94,9 @@ export class FilteredIteration implements Disposable {
     this.#upper = Math.max(this.#upper, top + 0.01 * (top - last), top + 1e-13 * Math.abs(top));
     const upper = this.#upper, nearest = last + (upper - last) * (LEAST_GAIN / 2 / this.#maxDegree) ** 2;
     const interval = { cutoff: Math.max(top, nearest), upper }, clustered = top < nearest;
-    if (clustered && this.#maxDegree >= WIDENING_DEGREE && width < this.#maxWidth && worst > tolerance) {
+    const lowest = values[errors.findIndex((error) => error > tolerance)];
+    const widens = this.#maxDegree >= WIDENING_DEGREES[top - last < 0.02 * (top - lowest) ? 0 : 1];
+    if (clustered && widens && width < this.#maxWidth && worst > tolerance) {
       subspace.grow(Math.min(this.#maxWidth, 16 * Math.ceil(1.5 * width / 16)));
       return this.start(width, interval.cutoff);
     }

@@ -11,7 +11,7 @@ export interface EigenOptions extends JobOptions {
   count?: number;
   /** By value, not by size. Default "lowest". */
   which?: "lowest" | "highest";
-  /** The backward error |A x - λ B x| / ((|A| + |λ| |B|) |x|) of every pair. Default 1e-8. */
+  /** The backward error |A x - λ B x| / ((|A| + |λ| |B|) |x|) of every pair. Default 1e-8, or 1e-10 on a mesh. */
   tolerance?: number;
   /** Of the filter. Default "mixed": single, for as long as that converges. */
   precision?: "mixed" | "double";

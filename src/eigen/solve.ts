@@ -47,7 +47,7 @@ export async function solvePencil(
     using subspace = await job.phase("setup", "subspace", () => new Subspace(pencil, width));
     const maxWidth = Math.max(
       width,
-      Math.min(4 * width + 64, Math.floor(size / 2), Math.floor(memory / BLOCKS / bytes / size)),
+      Math.min(2 * width + 1024, Math.floor(size / 2), Math.floor(memory / BLOCKS / bytes / size)),
     );
     run = await iterate(pencil, settings, subspace, maxWidth, budget, job);
     if (run.converged || budget === Infinity || run.iterations >= settings.maxIterations) {
@@ -100,7 +100,7 @@ async function iterate(
 }
 
 async function resultOf(
-  { device, size, complex, a, b }: UnitPencil,
+  { complex, a, b }: UnitPencil,
   { count, tolerance }: EigenSettings,
   subspace: Subspace,
   run: Run,
@@ -113,7 +113,7 @@ async function resultOf(
   const residuals = [...subspace.backwardErrors().subarray(0, count)], notes: string[] = [];
   // An eigenvalue lies within about the residual of each value, so a small backward error may still leave few digits.
   const vague = eigenvalues.map((_, j) => residualNorms[j] * norms[j]).filter((bound, j) =>
-    bound > 0.05 * Math.abs(values[j])
+    bound > 0.01 * Math.abs(values[j])
   );
   if (vague.length > 0) {
     notes.push(
@@ -126,12 +126,7 @@ async function resultOf(
     );
   }
   subspace.release();
-  using column = new Block(device, size, 1, subspace.vectors.scalar);
-  const vectors = await job.phase("vectors", "", () =>
-    eigenvalues.map((_, j) => {
-      column.copyColumns(0, subspace.vectors, j, [1 / Math.sqrt(massUnit)]);
-      return present(column.read());
-    }));
+  const vectors = await job.phase("vectors", "", () => subspace.vectors.readColumns(count, 1 / Math.sqrt(massUnit)).map(present));
   const result = {
     eigenvalues,
     vectors,

@@ -21,17 +21,26 @@ export interface CompressedRows {
 }
 
 export function compress(entries: Triplets, height: number, width: number): CompressedRows {
-  const { rows, complex = false } = entries, parts = complex ? 2 : 1;
-  // Two counting sorts: by column, then by row.
-  const byColumn = groupByKey(entries.columns, width).items, byRow = groupByKey(byColumn.map((k) => rows[k]), height);
+  const { rows, columns: given, values: numbers, complex = false } = entries, parts = complex ? 2 : 1;
+  const { starts: groups, items } = groupByKey(rows, height), byColumn = (a: number, b: number): number => given[a] - given[b];
   const starts = new Int32Array(height + 1), columns = new Int32Array(rows.length);
   const values = new Float64Array(parts * rows.length);
   let count = 0;
   for (let row = 0; row < height; starts[++row] = count) {
-    for (let at = byRow.starts[row]; at < byRow.starts[row + 1]; at++) {
-      const k = byColumn[byRow.items[at]], column = entries.columns[k];
-      if (count === starts[row] || columns[count - 1] !== column) columns[count++] = column;
-      for (let part = 0; part < parts; part++) values[parts * (count - 1) + part] += entries.values[parts * k + part];
+    const begin = groups[row], end = groups[row + 1];
+    // An insertion sort is the quicker for a short row, and costs nothing on a sorted one.
+    if (end - begin > 64) items.subarray(begin, end).sort(byColumn);
+    for (let at = begin + 1; at < end; at++) {
+      const item = items[at];
+      let to = at;
+      for (; to > begin && given[items[to - 1]] > given[item]; to--) items[to] = items[to - 1];
+      items[to] = item;
+    }
+    for (let at = begin; at < end; at++) {
+      const k = items[at];
+      if (count === starts[row] || columns[count - 1] !== given[k]) columns[count++] = given[k];
+      values[parts * (count - 1)] += numbers[parts * k];
+      if (complex) values[2 * count - 1] += numbers[2 * k + 1];
     }
   }
   return { width, starts, columns: columns.subarray(0, count), values: values.subarray(0, parts * count), complex };

@@ -47,6 +47,13 @@ export class Block extends Handle {
     return stored instanceof Float64Array ? stored : new Float64Array(stored);
   }
 
+  /** The first vectors of a block in double precision, times a factor. They share one buffer. */
+  readColumns(count: number, factor = 1): Float64Array[] {
+    const length = this.isComplex ? 2 * this.rows : this.rows, all = new Float64Array(count * length);
+    check(native().pf_block_read_columns(this.pointer, count, factor, all, BigInt(all.length)));
+    return Array.from({ length: count }, (_, j) => all.subarray(j * length, (j + 1) * length));
+  }
+
   /** conj(x)·y for each vector y of this block and the same vector x of each of `blocks`. */
   dots(blocks: readonly Block[]): Float64Array {
     const products = new Float64Array(blocks.length * this.#numbersInRow);
