@@ -25,8 +25,18 @@ export function benchEigenpairs(runs: number): void {
       const { stdout, megabytes } = timeCommand(command, 1, ROOT);
       return { ...JSON.parse(stdout), megabytes };
     }).sort((a, b) => a.seconds - b.seconds)[commands.length >> 1];
-    const copies = problem === "oscillator" && subspaceBytes ? ((megabytes * 2 ** 20 - bytesBefore) / subspaceBytes).toFixed(1) : "";
-    printRow(problem, program, residual.toExponential(0), error.toExponential(0), seconds.toFixed(2), megabytes.toFixed(0), copies);
+    const copies = problem === "oscillator" && subspaceBytes
+      ? ((megabytes * 2 ** 20 - bytesBefore) / subspaceBytes).toFixed(1)
+      : "";
+    printRow(
+      problem,
+      program,
+      residual.toExponential(0),
+      error.toExponential(0),
+      seconds.toFixed(2),
+      megabytes.toFixed(0),
+      copies,
+    );
   };
   for (const problem of ["oscillator", "hydrogen"]) {
     for (const precision of ["mixed", "double"]) {

@@ -35,7 +35,9 @@ function measureMachine(device: Device): { flops: number; bandwidth: number } {
 export function benchOperator(): void {
   using device = new Device();
   const { flops, bandwidth } = measureMachine(device);
-  console.log(`\nThe machine does ${(flops / 1e9).toFixed(0)} GFLOP/s in FP64, and reads ${(bandwidth / 1e9).toFixed(0)} GB/s.`);
+  console.log(
+    `\nThe machine does ${(flops / 1e9).toFixed(0)} GFLOP/s in FP64, and reads ${(bandwidth / 1e9).toFixed(0)} GB/s.`,
+  );
   console.log(`A cell of degree 6 takes ${CELL_FLOPS} operations a vector. An unknown is read once and written once.`);
   printHeader("Unknowns", "Block", "ns an unknown and vector", "GFLOP/s", "GB/s", "Of the roofline");
   for (const divisions of [11, 24]) {

@@ -12,7 +12,9 @@ async function check(spectrum, options = {}, complex = false, matrix = withSpect
   const norm = Math.max(...spectrum.map(Math.abs)), sign = options.which === "highest" ? -1 : 1;
   const wanted = spectrum.toSorted((a, b) => sign * (a - b)).slice(0, count);
   equal(result.eigenvalues.length, count);
-  wanted.forEach((value, j) => below(Math.abs(result.eigenvalues[j] - value), 2 * tolerance * norm, `eigenvalue ${j}'s error`));
+  wanted.forEach((value, j) =>
+    below(Math.abs(result.eigenvalues[j] - value), 2 * tolerance * norm, `eigenvalue ${j}'s error`)
+  );
   checkPairs(result, matrix, norm || 1, tolerance + 1e-15);
   return result;
 }
@@ -83,7 +85,9 @@ Deno.test("eigenpairs: linear elements on a line, whose mass matrix is far from 
     const a = tridiagonal(size, 2 / scale, -1 / scale), mass = tridiagonal(size, 4 * scale, scale);
     for (const method of ["r-chfsi", "dense"]) {
       const result = await eigenpairs(a, { mass, which, method, tolerance: 1e-12 });
-      result.eigenvalues.forEach((value, j) => close(value, exact.at(which === "lowest" ? j : -1 - j) / scale ** 2, 1e-9));
+      result.eigenvalues.forEach((value, j) =>
+        close(value, exact.at(which === "lowest" ? j : -1 - j) / scale ** 2, 1e-9)
+      );
       checkPairs(result, a, 4 / scale, 1e-12, mass, 6 * scale);
       if (method !== "dense" && which === "lowest") equal(result.precision, "mixed");
     }
@@ -92,7 +96,10 @@ Deno.test("eigenpairs: linear elements on a line, whose mass matrix is far from 
 
 Deno.test("eigenpairs: complex, diagonal and badly conditioned mass matrices", async () => {
   const size = 400, stiffness = range(size, (k) => k - 20.5);
-  const cases = [[range(size, (k) => 1 + k % 7), "r-chfsi"], [range(size, (k) => 10 ** -(k % 3)), "r-chfsi"], [range(size, (k) => k < 50 ? 1 : 10 ** -(k % 12)), "auto"]];
+  const cases = [[range(size, (k) => 1 + k % 7), "r-chfsi"], [range(size, (k) => 10 ** -(k % 3)), "r-chfsi"], [
+    range(size, (k) => k < 50 ? 1 : 10 ** -(k % 12)),
+    "auto",
+  ]];
   for (const [masses, method] of cases) {
     const exact = stiffness.map((value, k) => value / masses[k]).sort((a, b) => a - b);
     const diagonal = (values) => sparseOf(size, values.map((value, k) => [k, k, value]));
@@ -128,7 +135,8 @@ Deno.test("eigenpairs: a dense matrix and a function give what the sparse one do
 });
 
 Deno.test("eigenpairs: a warm start saves work, and a misleading one loses no eigenvalue", async () => {
-  const { matrix, spectrum } = oscillator(14), run = (options) => check([...spectrum], { count: 40, ...options }, false, matrix);
+  const { matrix, spectrum } = oscillator(14),
+    run = (options) => check([...spectrum], { count: 40, ...options }, false, matrix);
   const cold = await run({ tolerance: 1e-12 }), warm = await run({ tolerance: 1e-11, guess: cold.vectors });
   below(warm.products, cold.products / 3);
   await run({ count: 10, guess: cold.vectors.slice(1, 21) });
@@ -156,7 +164,11 @@ Deno.test("eigenpairs: an eigenvalue that the tolerance leaves vague gets a note
 Deno.test("eigenpairs: bad matrices and options are refused by name", async () => {
   const a = tridiagonal(5000, 2, -1), small = tridiagonal(5, 2, -1);
   const refuses = (matrix, options, message) => rejects(eigenpairs(matrix, options), { name: "InputError", message });
-  await refuses(sparseOf(2, [[0, 1, 1], [1, 0, 1.001]]), {}, /not symmetric.*\(0, 1\) is 1, and entry \(1, 0\) is 1.001/);
+  await refuses(
+    sparseOf(2, [[0, 1, 1], [1, 0, 1.001]]),
+    {},
+    /not symmetric.*\(0, 1\) is 1, and entry \(1, 0\) is 1.001/,
+  );
   await refuses(sparseOf(2, [[0, 1, 1]]), {}, /not symmetric/);
   await refuses(sparseOf(2, [[0, 1, 1, 1], [1, 0, 1, 1]], true), {}, /not Hermitian/);
   await refuses({ size: 1, complex: true, values: [1, 1] }, {}, /not Hermitian/);

@@ -53,35 +53,55 @@ struct CellMath {
     Sweep<kIn, kOut, 1>(matrix, in, out, kOut * kOut, 1);
   }
 
-  // With a diagonal G, each axis takes one contraction and not two. `between` runs after each of the 3 kN^2 lines.
-  template <int kN, class Between>
-  static PF_INLINE void Orthogonal(const Reference<Real>& reference, const V g[6], const V* __restrict u,
-                                   V* __restrict out, Between&& between) {
+  // With a diagonal G, each axis takes one contraction and not two. It finishes two mirror slabs at a time, so that
+  // only `u` and those need to stay in the first-level cache, and gives each point to store(place, value). `between`
+  // runs 3 kN^2 times or more, evenly spread.
+  template <int kN, class Store, class Between>
+  static PF_INLINE void Orthogonal(const Reference<Real>& reference, const V g[6], const V* u, V* slabs, Store&& store,
+                                   Between&& between) {
+    constexpr int kSlab = kN * kN, kOdd = kN / 2;
     const EvenOdd<Real> second = reference.second;
-    const Real* w = reference.weights;
+    const V gx = g[0], gy = g[1], gz = g[2];
     V line[kN];
 #pragma GCC unroll 1
-    for (int at = 0; at < kN * kN; ++at) {
-      Contract<kN, kN, 1>(second, u + at, kN * kN, line);
-#pragma GCC unroll 10
-      for (int i = 0; i < kN; ++i) out[at + i * kN * kN] = g[0] * line[i];
-      between(at);
-    }
+    for (int a = 0; 2 * a < kN; ++a) {
+      V even[kOdd + 1], odd[kOdd];
+#pragma GCC unroll 5
+      for (int j = 0; j < kOdd; ++j) even[j] = gx * second.even[a][j], odd[j] = gx * second.odd[a][j];
+      even[kOdd] = kN % 2 ? gx * second.even[a][kOdd % (kMaxPoints / 2)] : V{};
 #pragma GCC unroll 1
-    for (int a = 0; a < kN; ++a, u += kN * kN, out += kN * kN) {
-#pragma GCC unroll 1
-      for (int c = 0; c < kN; ++c) {
-        Contract<kN, kN, 1>(second, u + c, kN, line);
-#pragma GCC unroll 10
-        for (int i = 0; i < kN; ++i) out[c + i * kN] += g[1] * line[i];
-        between(kN * kN + 2 * kN * a + c);
+      for (int at = 0; at < kSlab; ++at) {
+        V of_even = kN % 2 ? even[kOdd] * u[at + kOdd * kSlab] : V{}, of_odd{};
+#pragma GCC unroll 5
+        for (int j = 0; j < kOdd; ++j) {
+          const V low = u[at + j * kSlab], high = u[at + (kN - 1 - j) * kSlab];
+          of_even += even[j] * (low + high);
+          of_odd += odd[j] * (low - high);
+        }
+        slabs[at] = of_even + of_odd;
+        slabs[kSlab + at] = of_even - of_odd;
+        if (at % 4 == 0) between();
       }
 #pragma GCC unroll 1
-      for (int b = 0; b < kN; ++b) {
-        Contract<kN, kN, 1>(second, u + b * kN, 1, line);
+      for (int side = 0; side < (2 * a + 1 < kN ? 2 : 1); ++side) {
+        const int first = (side ? kN - 1 - a : a) * kSlab;
+        V* const sums = slabs + side * kSlab;
+#pragma GCC unroll 1
+        for (int at = 0; at < kN; ++at) {
+          Contract<kN, kN, 1>(second, u + first + at, kN, line);
 #pragma GCC unroll 10
-        for (int i = 0; i < kN; ++i) out[b * kN + i] = (w[a] * w[b] * w[i]) * (out[b * kN + i] + g[2] * line[i]);
-        between(kN * kN + 2 * kN * a + kN + b);
+          for (int i = 0; i < kN; ++i) sums[at + i * kN] += gy * line[i];
+          between();
+        }
+#pragma GCC unroll 1
+        for (int at = 0; at < kSlab; at += kN) {
+          Contract<kN, kN, 1>(second, u + first + at, 1, line);
+#pragma GCC unroll 10
+          for (int i = 0; i < kN; ++i) {
+            store(first + at + i, reference.cell_weights[first + at + i] * (sums[at + i] + gz * line[i]));
+          }
+          between();
+        }
       }
     }
   }
@@ -94,17 +114,13 @@ struct CellMath {
     Sweep<kN, kN, -1>(reference.derivative, u, dx, 1, kN * kN);
     Sweep<kN, kN, -1>(reference.derivative, u, dy, kN, kN);
     Sweep<kN, kN, -1>(reference.derivative, u, dz, kN * kN, 1);
-    const Real* w = reference.weights;
 #pragma GCC unroll 1
-    for (int line = 0, at = 0; line < kN * kN; ++line) {
-#pragma GCC unroll 1
-      for (int c = 0; c < kN; ++c, ++at) {
-        const Real weight = w[line / kN] * w[line % kN] * w[c];
-        const V x = weight * dx[at], y = weight * dy[at], z = weight * dz[at];
-        dx[at] = g[0] * x + g[5] * y + g[4] * z;
-        dy[at] = g[5] * x + g[1] * y + g[3] * z;
-        dz[at] = g[4] * x + g[3] * y + g[2] * z;
-      }
+    for (int at = 0; at < kPoints; ++at) {
+      const Real weight = reference.cell_weights[at];
+      const V x = weight * dx[at], y = weight * dy[at], z = weight * dz[at];
+      dx[at] = g[0] * x + g[5] * y + g[4] * z;
+      dy[at] = g[5] * x + g[1] * y + g[3] * z;
+      dz[at] = g[4] * x + g[3] * y + g[2] * z;
     }
     Sweep<kN, kN, -1>(reference.derivative_transposed, dx, out, 1, kN * kN);
     Sweep<kN, kN, -1, true>(reference.derivative_transposed, dy, out, kN, kN);

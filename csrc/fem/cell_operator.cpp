@@ -1,7 +1,9 @@
 #include "fem/cell_operator.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
+#include <thread>
 #include <tuple>
 
 #include "core/subnormals.h"
@@ -36,14 +38,16 @@ Reference<Real> ReferenceOf(int nodes, int points, const double* rule) {
                                           return sum / w[i];
                                         }),
                             {}};
-  std::copy_n(w, points, reference.weights);
+  for (int at = 0; at < points * points * points; ++at) {
+    reference.cell_weights[at] = w[at / points / points] * w[at / points % points] * w[at % points];
+  }
   return reference;
 }
 
 struct CellOperator : OperatorOf<CellOperator> {
   std::shared_ptr<const Space> space;
   std::tuple<Reference<float>, Reference<double>> references;
-  Coefficients metrics, at_points, at_nodes, scales, phases;
+  Coefficients metrics, at_points, at_nodes, scales, expansion, condensation;
   bool gauss = false, skewed = false;
   Scratch<std::byte> ghosts;
 
@@ -60,11 +64,15 @@ struct CellOperator : OperatorOf<CellOperator> {
                                 scales.As<Real>(),
                                 ghost_rows,
                                 ghost_rows + numbers,
-                                reinterpret_cast<const Real(*)[2]>(phases.As<Real>()),
+                                expansion.As<Real>(),
+                                condensation.As<Real>(),
                                 gauss,
-                                skewed};
+                                skewed,
+                                is_complex};
     const StageKernel<Real> kernel = CellKernel(*device, Real());
     const bool threaded = space->cell_nodes.size() * (1 + step.width / 4) > 20000;
+    std::vector<std::atomic<bool>> done(space->chunks.size());
+    std::atomic<std::size_t> next = 0;
 #pragma omp parallel num_threads(device->threads) if (threaded)
     {
       [[maybe_unused]] const FlushSubnormals flush;
@@ -76,10 +84,15 @@ struct CellOperator : OperatorOf<CellOperator> {
         }
       };
       share_rows(Stage::kExpand, ghost_count);
-      for (const auto& colour : space->colours) {
-#pragma omp for schedule(dynamic)
-        for (const Space::Chunk& chunk : colour) kernel(Stage::kCells, terms, step, chunk.begin, chunk.end);
+      for (std::size_t index; (index = next++) < done.size();) {
+        const Space::Chunk& chunk = space->chunks[index];
+        for (const int32_t before : chunk.after) {
+          while (!done[before].load(std::memory_order_acquire)) std::this_thread::yield();
+        }
+        kernel(Stage::kCells, terms, step, chunk.begin, chunk.end);
+        done[index].store(true, std::memory_order_release);
       }
+#pragma omp barrier
       share_rows(Stage::kCondense, space->receivers.size());
     }
   }
@@ -115,16 +128,27 @@ pf_status pf_cell_operator_create(pf_handle space_handle, int32_t points, const 
       for (std::size_t i = 0; i < space.unknowns; ++i) diagonal[i] = coefficients[i] * all_scales[i] * all_scales[i];
       created->at_nodes = Coefficients(diagonal.data(), space.unknowns);
     }
-    if (angles) {
-      double phases[8][2];
-      for (int shift = 0; shift < 8; ++shift) {
-        const double angle = (shift & 1) * angles[0] + (shift >> 1 & 1) * angles[1] + (shift >> 2) * angles[2];
-        phases[shift][0] = std::cos(angle);
-        phases[shift][1] = std::sin(angle);
-        created->is_complex |= std::abs(phases[shift][1]) > 1e-14;
-      }
-      created->phases = Coefficients(phases[0], 16);
+    std::complex<double> phases[8];
+    for (int shift = 0; shift < 8; ++shift) {
+      double angle = 0;
+      for (int axis = 0; angles && axis < 3; ++axis) angle += (shift >> axis & 1) * angles[axis];
+      phases[shift] = std::polar(1.0, angle);
+      created->is_complex |= std::abs(phases[shift].imag()) > 1e-14;
     }
+    const auto weights_of = [&](const Constraints& sums, bool transposed) {
+      std::vector<double> weights;
+      for (std::size_t row = 0; row + 1 < sums.starts.size(); ++row) {
+        for (int at = sums.starts[row]; at < sums.starts[row + 1]; ++at) {
+          const double scale = all_scales[transposed ? space.receivers[row] : sums.rows[at]];
+          const std::complex<double> weight = scale * sums.weights[at] * phases[sums.shifts[at]];
+          weights.push_back(weight.real());
+          if (created->is_complex) weights.push_back(transposed ? -weight.imag() : weight.imag());
+        }
+      }
+      return Coefficients(weights.data(), weights.size());
+    };
+    created->expansion = weights_of(space.expansion, false);
+    created->condensation = weights_of(space.condensation, true);
     Return(created, result);
   });
 }

@@ -20,7 +20,7 @@ struct EvenOdd {
 template <class Real>
 struct Reference {
   EvenOdd<Real> interpolate, integrate, derivative, derivative_transposed, second;
-  Real weights[kMaxPoints];
+  Real cell_weights[kMaxPoints * kMaxPoints * kMaxPoints];
 };
 
 // All that a kernel reads. See pf_cell_operator_create.
@@ -31,9 +31,9 @@ struct CellTerms {
   const Real *metrics, *at_points, *at_nodes, *scales;
   // A row for each ghost.
   Real *ghost_x, *ghost_y;
-  // The Bloch factor of each shift, or null.
-  const Real (*phases)[2];
-  bool gauss, skewed;
+  // Of the space's constraints, with the scales and the Bloch factors.
+  const Real *expansion, *condensation;
+  bool gauss, skewed, complex;
 };
 
 enum class Stage { kExpand, kCells, kCondense };

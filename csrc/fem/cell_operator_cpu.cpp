@@ -1,7 +1,6 @@
 // Gathers cells, applies their mathematics and scatters them. Lanes are vectors of the block, or, for the vectors that
 // do not fill a pack, cells.
 
-#include <array>
 #include <utility>
 
 #include "core/dispatch.h"
@@ -21,10 +20,103 @@ namespace {
 
 constexpr int kRoom = kMaxPoints * kMaxPoints * kMaxPoints;
 
+// Which of the scales, the diagonal and a step's other terms there are. Testing for each at every node takes as long as
+// the arithmetic, so the two cases that are hot have code of their own: a Laplacian, and a filter's step.
+enum class Extras { kSome, kNone, kAll };
+
+template <class Real>
+Extras ExtrasOf(const CellTerms<Real>& terms, const Step<Real>& step) {
+  const int count = !!terms.scales + !!terms.at_nodes + step.has_beta + step.has_gamma + !!step.source;
+  return count == 0 ? Extras::kNone : count == 5 ? Extras::kAll : Extras::kSome;
+}
+
+// The rows of one cell in the blocks, from one column on.
+template <class Real, class Q, Extras kExtras = Extras::kSome>
+class CellRows {
+ public:
+  HWY_INLINE CellRows(const CellTerms<Real>& terms, const Step<Real>& step, std::size_t cell, std::size_t column)
+      : step_(step),
+        nodes_(&terms.space->cell_nodes[cell * terms.space->nodes_per_cell]),
+        scales_(terms.scales),
+        diagonal_(terms.at_nodes),
+        unknowns_(terms.space->unknowns) {
+    step_.x += column;
+    step_.y += column;
+    if (step.source) step_.source += column, step_.factors += column;
+    const std::size_t skipped = unknowns_ * step.width * sizeof(Real);
+    ghost_x_ = reinterpret_cast<uintptr_t>(terms.ghost_x + column) - skipped;
+    ghost_y_ = reinterpret_cast<uintptr_t>(terms.ghost_y + column) - skipped;
+  }
+
+  HWY_INLINE typename Q::V Load(int place) const {
+    const std::size_t node = nodes_[place] / 2;
+    const auto value = Q::Load(Row(node, node < step_.x_rows ? reinterpret_cast<uintptr_t>(step_.x) : ghost_x_));
+    return Has(scales_) ? scales_[node] * value : value;
+  }
+
+  // `value` is already times alpha.
+  HWY_INLINE void Add(int place, typename Q::V value) const {
+    const std::size_t node = nodes_[place] / 2, at = node * step_.width;
+    if (Has(scales_)) value *= scales_[node];
+    Real* const to = Row(node, node < unknowns_ ? reinterpret_cast<uintptr_t>(step_.y) : ghost_y_);
+    if (HWY_UNLIKELY(nodes_[place] % 2 == 0)) return Q::Store(Q::Load(to) + value, to);
+    if (Has(diagonal_) || Has(step_.has_beta)) {
+      value += (Has(diagonal_) ? step_.beta + step_.alpha * diagonal_[node] : step_.beta) * Q::Load(step_.x + at);
+    }
+    if (Has(step_.has_gamma)) value += step_.gamma * Q::Load(to);
+    if (Has(step_.source)) value += Q::Load(step_.factors) * Q::Load(step_.source + at);
+    Q::Store(value, to);
+  }
+
+ private:
+  static HWY_INLINE bool Has(bool given) { return kExtras == Extras::kSome ? given : kExtras == Extras::kAll; }
+  HWY_INLINE Real* Row(std::size_t node, uintptr_t first) const {
+    return reinterpret_cast<Real*>(first + node * step_.width * sizeof(Real));
+  }
+
+  Step<Real> step_;
+  const uint32_t* nodes_;
+  const Real *scales_, *diagonal_;
+  std::size_t unknowns_;
+  // Where row 0 would be, if the ghosts' rows had their nodes' numbers.
+  uintptr_t ghost_x_, ghost_y_;
+};
+
+// Fetches a cell's rows, a few at a time, while the cell before it computes.
+template <class Real>
+class Prefetcher {
+ public:
+  Prefetcher() = default;
+  HWY_INLINE Prefetcher(const Space& space, const Step<Real>& step, std::size_t cell, std::size_t column)
+      : x_(step.x + column),
+        y_(step.y + column),
+        source_((step.source ? step.source : step.x) + column),
+        width_(step.width),
+        next_(&space.cell_nodes[cell * space.nodes_per_cell]),
+        end_(next_ + space.nodes_per_cell) {}
+
+  template <int kRows, bool kSource = true>
+  HWY_INLINE void Fetch() {
+    if (end_ - next_ < kRows) return;
+    for (int row = 0; row < kRows; ++row) {
+      const std::size_t at = *next_++ / 2 * width_;
+      __builtin_prefetch(x_ + at, 0, 2);
+      __builtin_prefetch(y_ + at, 0, 2);
+      if (kSource) __builtin_prefetch(source_ + at, 0, 2);
+    }
+    // The table itself is read a cell further ahead.
+    __builtin_prefetch(next_ + 512, 0, 2);
+  }
+
+ private:
+  const Real *x_ = nullptr, *y_ = nullptr, *source_ = nullptr;
+  std::size_t width_ = 0;
+  const uint32_t *next_ = nullptr, *end_ = nullptr;
+};
+
 template <class Real>
 class Cells {
   using P = Pack<Real>;
-  using One = Pack<Real, 1>;
   using V = typename P::V;
   using Math = CellMath<V, Real>;
 
@@ -32,114 +124,94 @@ class Cells {
   Cells(const CellTerms<Real>& terms, const Step<Real>& step, V* room)
       : terms_(terms),
         step_(step),
-        space_(*terms.space),
-        nodes_(space_.nodes_per_cell),
-        axis_(space_.degree + 1 + terms.gauss),
+        nodes_(terms.space->nodes_per_cell),
+        axis_(terms.space->degree + 1 + terms.gauss),
         points_(axis_ * axis_ * axis_),
         u_(room),
         out_(u_ + points_),
         work_(out_ + points_) {}
 
-  void AcrossVectors(int cell, std::size_t column, int next_cell, std::size_t next_column) {
-    Gather<P>(cell, column, reinterpret_cast<Real*>(u_));
+  void AcrossVectors(std::size_t cell, std::size_t column, Prefetcher<Real> ahead) {
     V g[6];
-    for (int k = 0; k < 6 && terms_.metrics; ++k) g[k] = V{} + terms_.metrics[6 * cell + k];
-    const Real* c = terms_.at_points ? terms_.at_points + std::size_t(cell) * points_ : nullptr;
-    const int32_t* next = next_cell < 0 ? nullptr : &space_.cell_nodes[std::size_t(next_cell) * nodes_];
-    const V* result = Compute(g, next, next_column, [&](int at) HWY_ATTR { return c[at]; });
-    Scatter<P>(cell, column, reinterpret_cast<const Real*>(result));
+    for (int k = 0; k < 6 && terms_.metrics; ++k) g[k] = V{} + step_.alpha * terms_.metrics[6 * cell + k];
+    if (const Extras extras = ExtrasOf(terms_, step_);
+        terms_.metrics && !terms_.gauss && !terms_.skewed && extras != Extras::kSome) {
+      return (this->*kByAxis[axis_ - 2].fused[extras == Extras::kAll])(g, cell, column, ahead);
+    }
+    const CellRows<Real, P> rows(terms_, step_, cell, column);
+    V* const u = u_;
+    for (int place = 0, count = nodes_; place < count; ++place) u[place] = rows.Load(place);
+    const Real* c = terms_.at_points ? terms_.at_points + cell * points_ : nullptr;
+    const V* result = Compute(g, [&](int at) HWY_ATTR { return c[at]; });
+    for (int place = 0, count = nodes_; place < count; ++place)
+      rows.Add(place, result[place]), ahead.template Fetch<1>();
   }
 
   void AcrossCells(int first, int count, std::size_t column) {
+    using Rows = CellRows<Real, Pack<Real, 1>>;
+    const int nodes = nodes_;
     V g[6] = {};
     const Real* c[P::kLanes];
     for (int lane = 0; lane < P::kLanes; ++lane) {
       const std::size_t cell = first + std::min(lane, count - 1);
-      if (lane < count) Gather<One>(cell, column, reinterpret_cast<Real*>(u_) + lane);
-      for (int k = 0; k < 6 && terms_.metrics; ++k) g[k][lane] = terms_.metrics[6 * cell + k];
+      const Rows rows(terms_, step_, cell, column);
+      Real* const u = reinterpret_cast<Real*>(u_) + lane;
+      for (int place = 0; place < nodes && lane < count; ++place) u[place * P::kLanes] = rows.Load(place);
+      for (int k = 0; k < 6 && terms_.metrics; ++k) g[k][lane] = step_.alpha * terms_.metrics[6 * cell + k];
       c[lane] = terms_.at_points ? terms_.at_points + cell * points_ : nullptr;
     }
-    const V* result = Compute(g, nullptr, 0, [&](int at) HWY_ATTR {
+    const Real* result = reinterpret_cast<const Real*>(Compute(g, [&](int at) HWY_ATTR {
       V values;
       for (int lane = 0; lane < P::kLanes; ++lane) values[lane] = c[lane][at];
       return values;
-    });
+    }));
     for (int lane = 0; lane < count; ++lane) {
-      Scatter<One>(first + lane, column, reinterpret_cast<const Real*>(result) + lane);
+      const Rows rows(terms_, step_, first + lane, column);
+      for (int place = 0; place < nodes; ++place) rows.Add(place, result[place * P::kLanes + lane]);
     }
   }
 
  private:
-  template <class Q>
-  void Gather(std::size_t cell, std::size_t column, Real* to) const {
-    const int32_t* nodes = &space_.cell_nodes[cell * nodes_];
-    const std::size_t width = step_.width, rows = step_.x_rows, unknowns = space_.unknowns;
-    const Real *x = step_.x + column, *ghosts = terms_.ghost_x + column, *scales = terms_.scales;
-    for (int place = 0, count = nodes_; place < count; ++place, to += P::kLanes) {
-      const std::size_t node = nodes[place];
-      const auto value = Q::Load(node < rows ? x + node * width : ghosts + (node - unknowns) * width);
-      Q::Store(scales ? scales[node] * value : value, to);
-    }
-  }
-
-  template <class Q>
-  void Scatter(std::size_t cell, std::size_t column, const Real* from) const {
-    const Step<Real> step = step_;
-    const int32_t* nodes = &space_.cell_nodes[cell * nodes_];
-    const uint16_t *place = &space_.places[cell * nodes_], *const later = place + space_.first_counts[cell],
-                   *const end = place + nodes_;
-    const Real *scales = terms_.scales, *diagonal = terms_.at_nodes;
-    const std::size_t unknowns = space_.unknowns;
-    Real* const ghosts = terms_.ghost_y;
-    for (; place < later; ++place) {
-      const std::size_t node = nodes[*place];
-      Finish<Q>(step, node, column,
-                (scales ? step.alpha * scales[node] : step.alpha) * Q::Load(from + *place * P::kLanes),
-                diagonal ? step.beta + step.alpha * diagonal[node] : step.beta);
-    }
-    for (; place < end; ++place) {
-      const std::size_t node = nodes[*place];
-      Real* to = (node < unknowns ? step.y + node * step.width : ghosts + (node - unknowns) * step.width) + column;
-      Q::Store(Q::Load(to) + (scales ? step.alpha * scales[node] : step.alpha) * Q::Load(from + *place * P::kLanes),
-               to);
-    }
-  }
-
   template <class Coefficient>
-  const V* Compute(const V g[6], const int32_t* next, std::size_t next_column, Coefficient&& coefficient) {
+  const V* Compute(const V g[6], Coefficient&& coefficient) {
     V *u = u_, *out = out_;
     if (terms_.gauss) {
       (this->*kByAxis[axis_ - 2].resample)(true, u, out);
       std::swap(u, out);
     }
+    const int points = points_;
+    const Real alpha = step_.alpha;
     if (terms_.metrics) {
-      (this->*kByAxis[axis_ - 2].stiffness)(g, u, out, next, next_column);
+      (this->*kByAxis[axis_ - 2].stiffness)(g, u, out);
     } else {
-      for (int at = 0; at < points_; ++at) out[at] = V{};
+      for (int at = 0; at < points; ++at) out[at] = V{};
     }
-    for (int at = 0; terms_.at_points && at < points_; ++at) out[at] += coefficient(at) * u[at];
+    if (terms_.at_points) {
+      for (int at = 0; at < points; ++at) out[at] += (alpha * coefficient(at)) * u[at];
+    }
     if (!terms_.gauss) return out;
     (this->*kByAxis[axis_ - 2].resample)(false, out, u);
     return u;
   }
 
   template <int kN>
-  void Stiffness(const V g[6], const V* u, V* out, const int32_t* next, std::size_t column) {
+  void Stiffness(const V g[6], V* u, V* out) {
     if (terms_.skewed) return Math::template Skewed<kN>(*terms_.reference, g, u, out, work_);
-    // The next cell's rows arrive while this one computes.
-    constexpr int kEach = (kN + 2) / 3;
-    const int count = next ? nodes_ - kEach : -1;
-    const std::size_t width = step_.width;
-    const Real *x = step_.x + column, *y = step_.y + column, *source = step_.source ? step_.source + column : x;
-    Math::template Orthogonal<kN>(*terms_.reference, g, u, out, [&](int line) HWY_ATTR {
-      if (line * kEach > count) return;
-      for (int k = 0; k < kEach; ++k) {
-        const std::size_t at = next[line * kEach + k] * width;
-        __builtin_prefetch(x + at, 0, 2);
-        __builtin_prefetch(y + at, 0, 2);
-        if (source != x) __builtin_prefetch(source + at, 0, 2);
-      }
-    });
+    Math::template Orthogonal<kN>(
+        *terms_.reference, g, u, work_, [=](int place, V value) HWY_ATTR { out[place] = value; }, []() HWY_ATTR {});
+  }
+
+  template <int kN, Extras kExtras>
+  __attribute__((flatten)) void Fused(const V g[6], std::size_t cell, std::size_t column, Prefetcher<Real> next) {
+    if constexpr (kN < kMaxPoints) {
+      const CellRows<Real, P, kExtras> rows(terms_, step_, cell, column);
+      Prefetcher<Real> ahead = next;
+      V* const u = u_;
+      for (int place = 0; place < kN * kN * kN; ++place) u[place] = rows.Load(place);
+      Math::template Orthogonal<kN>(
+          *terms_.reference, g, u, out_, [&](int place, V value) HWY_ATTR { rows.Add(place, value); },
+          [&]() HWY_ATTR { ahead.template Fetch<(kN + 2) / 3, kExtras == Extras::kAll>(); });
+    }
   }
 
   template <int kN>
@@ -151,17 +223,18 @@ class Cells {
   }
 
   struct Sized {
-    void (Cells::*stiffness)(const V*, const V*, V*, const int32_t*, std::size_t);
+    void (Cells::*stiffness)(const V*, V*, V*);
+    void (Cells::*fused[2])(const V*, std::size_t, std::size_t, Prefetcher<Real>);
     void (Cells::*resample)(bool, V*, V*);
   };
   template <int kN>
-  static constexpr Sized kSized{&Cells::Stiffness<kN>, &Cells::Resample<kN>};
+  static constexpr Sized kSized{
+      &Cells::Stiffness<kN>, {&Cells::Fused<kN, Extras::kNone>, &Cells::Fused<kN, Extras::kAll>}, &Cells::Resample<kN>};
   static constexpr Sized kByAxis[] = {kSized<2>, kSized<3>, kSized<4>, kSized<5>, kSized<6>,
                                       kSized<7>, kSized<8>, kSized<9>, kSized<10>};
 
   const CellTerms<Real>& terms_;
   const Step<Real>& step_;
-  const Space& space_;
   const int nodes_, axis_, points_;
   V *const u_, *const out_, *const work_;
 };
@@ -176,7 +249,10 @@ void ApplyCells(const CellTerms<Real>& terms, const Step<Real>& step, int begin,
   for (int cell = begin; cell < end; ++cell) {
     for (std::size_t column = 0; column < whole; column += kLanes) {
       const bool last = column + kLanes == whole;
-      cells.AcrossVectors(cell, column, !last ? cell : cell + 1 < end ? cell + 1 : -1, last ? 0 : column + kLanes);
+      const Space& space = *terms.space;
+      cells.AcrossVectors(cell, column,
+                          last && cell + 1 == end ? Prefetcher<Real>()
+                                                  : Prefetcher(space, step, cell + last, last ? 0 : column + kLanes));
     }
   }
   for (int cell = begin; cell < end; cell += kLanes) {
@@ -186,49 +262,45 @@ void ApplyCells(const CellTerms<Real>& terms, const Step<Real>& step, int begin,
   }
 }
 
-// The sum of a row's terms over the first `limit` of `rows`. Each takes its Bloch factor, with `sign` in the exponent.
-template <class P, class Real>
-HWY_INLINE typename P::V Constrained(const Constraints& sums, int row, const Real* rows, std::size_t width,
-                                     std::size_t limit, const Real* scales, const Real (*phases)[2], Real sign) {
-  typename P::V real{}, imaginary{};
-  for (int at = sums.starts[row]; at < sums.starts[row + 1]; ++at) {
-    const Constraints::Term& term = sums.terms[at];
-    if (std::size_t(term.row) >= limit) continue;
-    const Real weight = scales ? Real(term.weight) * scales[term.row] : Real(term.weight);
-    const auto value = P::Load(rows + term.row * width);
-    real += (phases ? weight * phases[term.shift][0] : weight) * value;
-    if (phases) imaginary += (weight * phases[term.shift][1]) * value;
+template <class Real, bool kComplex>
+void Expand(const CellTerms<Real>& terms, const Step<Real> step, int begin, int end) {
+  const Space& space = *terms.space;
+  const Constraints& sums = space.expansion;
+  const int32_t* ends = step.x_rows > space.unknowns ? sums.starts.data() + 1 : space.fixed_starts.data();
+  for (int ghost = begin; ghost < end; ++ghost) {
+    ForPacks<Real>(step.width, [&]<class P>(P, std::size_t column) HWY_ATTR {
+      const std::size_t at = ghost * step.width + column;
+      P::Store(SumRows<P, kComplex>(step.x + column, step.width, sums.rows.data(), terms.expansion, sums.starts[ghost],
+                                    ends[ghost]),
+               terms.ghost_x + at);
+      P::Store(typename P::V{}, terms.ghost_y + at);
+    });
   }
-  return sign != 0 ? real + sign * P::TimesI(imaginary) : real;
+}
+
+template <class Real, bool kComplex>
+void Condense(const CellTerms<Real>& terms, const Step<Real> step, int begin, int end) {
+  const Space& space = *terms.space;
+  const Constraints& sums = space.condensation;
+  for (int row = begin; row < end; ++row) {
+    const std::size_t node = space.receivers[row];
+    ForPacks<Real>(step.width, [&]<class P>(P, std::size_t column) HWY_ATTR {
+      const std::size_t at = node * step.width + column;
+      auto sum = SumRows<P, kComplex>(terms.ghost_y + column, step.width, sums.rows.data(), terms.condensation,
+                                      sums.starts[row], sums.starts[row + 1]);
+      if (space.touched[node]) return P::Store(P::Load(step.y + at) + sum, step.y + at);
+      if (terms.at_nodes) sum += (step.alpha * terms.at_nodes[node]) * P::Load(step.x + at);
+      Finish<P>(step, at, column, sum);
+    });
+  }
 }
 
 template <class Real>
 void RunStage(Stage stage, const CellTerms<Real>& terms, const Step<Real>& step, int begin, int end) {
-  if (stage == Stage::kCells) return ApplyCells(terms, step, begin, end);
-  const Space& space = *terms.space;
-  const std::size_t width = step.width;
-  const Real sign = step.complex && terms.phases ? 1 : 0;
-  for (int row = begin; row < end; ++row) {
-    if (stage == Stage::kExpand) {
-      ForPacks<Real>(width, [&]<class P>(P, std::size_t column) HWY_ATTR {
-        P::Store(
-            Constrained<P>(space.expansion, row, step.x + column, width, step.x_rows, terms.scales, terms.phases, sign),
-            terms.ghost_x + row * width + column);
-        P::Store(typename P::V{}, terms.ghost_y + row * width + column);
-      });
-      continue;
-    }
-    const std::size_t node = space.receivers[row];
-    const bool untouched = std::ranges::binary_search(space.untouched, space.receivers[row]);
-    ForPacks<Real>(width, [&]<class P>(P, std::size_t column) HWY_ATTR {
-      const auto sum = (terms.scales ? terms.scales[node] : 1) *
-                       Constrained<P, Real>(space.condensation, row, terms.ghost_y + column, width, space.nodes,
-                                            nullptr, terms.phases, -sign);
-      Real* to = step.y + node * width + column;
-      if (!untouched) return P::Store(P::Load(to) + sum, to);
-      Finish<P>(step, node, column, sum, terms.at_nodes ? step.beta + step.alpha * terms.at_nodes[node] : step.beta);
-    });
-  }
+  if (stage == Stage::kCells) ApplyCells(terms, step, begin, end);
+  if (stage == Stage::kExpand) (terms.complex ? Expand<Real, true> : Expand<Real, false>)(terms, step, begin, end);
+  if (stage == Stage::kCondense)
+    (terms.complex ? Condense<Real, true> : Condense<Real, false>)(terms, step, begin, end);
 }
 
 }  // namespace

@@ -8,75 +8,59 @@
 namespace pafnuty {
 namespace {
 
-std::span<const int32_t> NodesOf(const Space& space, Space::Chunk chunk) {
+std::span<uint32_t> NodesOf(Space& space, const Space::Chunk& chunk) {
   return {&space.cell_nodes[chunk.begin * space.nodes_per_cell], (chunk.end - chunk.begin) * space.nodes_per_cell};
 }
 
-// Greedy. The chunks do not depend on the number of threads, so neither does any result.
-void ColourChunks(Space& space) {
-  const int32_t cells = space.cells, length = std::bit_floor(std::clamp<std::size_t>(cells / 32, 1, 64));
+// Sorts chunks by a greedy colouring, so that neighbours in the order seldom wait for one another. The chunks do not
+// depend on the number of threads, so neither does any result.
+void OrderChunks(Space& space) {
+  const int32_t cells = space.cells, length = std::bit_floor(std::clamp<std::size_t>(cells / 32, 1, 512));
   std::vector<uint64_t> taken(space.nodes);
+  std::vector<Space::Chunk> colours[65];
   for (int32_t begin = 0; begin < cells; begin += length) {
-    const Space::Chunk chunk{begin, std::min(cells, begin + length)};
+    const Space::Chunk chunk{begin, std::min(cells, begin + length), {}};
     uint64_t near = 0;
-    for (int32_t node : NodesOf(space, chunk)) near |= taken[node];
-    const std::size_t colour = std::countr_one(near);
-    if (colour == 64) {
-      space.colours.resize(std::max<std::size_t>(64, space.colours.size()));
-      space.colours.push_back({chunk});
-      continue;
-    }
-    for (int32_t node : NodesOf(space, chunk)) taken[node] |= uint64_t{1} << colour;
-    if (colour == space.colours.size()) space.colours.emplace_back();
-    space.colours[colour].push_back(chunk);
+    for (const uint32_t node : NodesOf(space, chunk)) near |= taken[node];
+    for (const uint32_t node : NodesOf(space, chunk)) taken[node] |= ~near & (near + 1);
+    colours[std::countr_one(near)].push_back(chunk);
   }
+  for (const auto& colour : colours) space.chunks.insert(space.chunks.end(), colour.begin(), colour.end());
 }
 
-void OrderPlaces(Space& space) {
-  std::vector<bool> touched(space.unknowns);
-  space.places.resize(space.cell_nodes.size());
-  space.first_counts.resize(space.cells);
-  std::vector<uint16_t> later;
-  for (const auto& colour : space.colours) {
-    for (const Space::Chunk& chunk : colour) {
-      for (int32_t cell = chunk.begin; cell < chunk.end; ++cell) {
-        uint16_t *const start = &space.places[cell * space.nodes_per_cell], *next = start, place = 0;
-        later.clear();
-        for (const std::size_t node : NodesOf(space, {cell, cell + 1})) {
-          if (node < space.unknowns && !touched[node]) {
-            touched[node] = true;
-            *next++ = place++;
-          } else {
-            later.push_back(place++);
-          }
-        }
-        space.first_counts[cell] = next - start;
-        std::ranges::copy(later, next);
-      }
+void MarkFirstTouches(Space& space) {
+  std::vector<int32_t> last_chunk(space.nodes, -1);
+  for (int32_t index = 0; index < std::ssize(space.chunks); ++index) {
+    auto& after = space.chunks[index].after;
+    for (uint32_t& node : NodesOf(space, space.chunks[index])) {
+      const int32_t before = std::exchange(last_chunk[node], index);
+      if (before >= 0 && before != index && std::ranges::find(after, before) == after.end()) after.push_back(before);
+      node = 2 * node + (before < 0 && node < space.unknowns);
     }
   }
-  for (std::size_t node = 0; node < space.unknowns; ++node) {
-    if (!touched[node]) space.untouched.push_back(node);
-  }
+  for (std::size_t node = 0; node < space.unknowns; ++node) space.touched.push_back(last_chunk[node] >= 0);
 }
 
 void Transpose(Space& space) {
-  const auto& [starts, terms] = space.expansion;
+  const Constraints& sums = space.expansion;
   std::vector<int32_t> next(space.masters);
-  for (const auto& term : terms) ++next[term.row];
-  Constraints& transposed = space.condensation;
-  transposed.starts = {0};
+  for (const int32_t master : sums.rows) ++next[master];
+  auto& [starts, rows, weights, shifts] = space.condensation;
   for (std::size_t node = 0; node < space.unknowns; ++node) {
     if (next[node] == 0) continue;
     space.receivers.push_back(node);
-    const int32_t begin = transposed.starts.back();
-    transposed.starts.push_back(begin + std::exchange(next[node], begin));
+    const int32_t begin = starts.back();
+    starts.push_back(begin + std::exchange(next[node], begin));
   }
-  transposed.terms.resize(transposed.starts.back());
-  for (int32_t ghost = 0; ghost + 1 < std::ssize(starts); ++ghost) {
-    for (int32_t at = starts[ghost]; at < starts[ghost + 1]; ++at) {
-      const auto [master, shift, weight] = terms[at];
-      if (std::size_t(master) < space.unknowns) transposed.terms[next[master]++] = {ghost, shift, weight};
+  rows.resize(starts.back());
+  weights.resize(starts.back());
+  shifts.resize(starts.back());
+  for (int32_t ghost = 0; ghost < std::ssize(space.fixed_starts); ++ghost) {
+    for (int32_t at = sums.starts[ghost]; at < space.fixed_starts[ghost]; ++at) {
+      const int32_t to = next[sums.rows[at]]++;
+      rows[to] = ghost;
+      weights[to] = sums.weights[at];
+      shifts[to] = sums.shifts[at];
     }
   }
 }
@@ -102,19 +86,26 @@ pf_status pf_space_create(pf_handle device, int32_t degree, const int32_t counts
     space.unknowns = counts[1];
     space.masters = space.unknowns + counts[2];
     space.nodes = space.masters + counts[3];
+    Require(space.nodes < 1u << 31, "the mesh has too many nodes");
     space.cell_nodes.assign(cell_nodes, cell_nodes + space.cells * space.nodes_per_cell);
     Require(std::ranges::all_of(space.cell_nodes, [&](std::size_t node) { return node < space.nodes; }),
             "a cell's node is out of range");
     Require(starts[0] == 0 && std::is_sorted(starts, starts + counts[3] + 1), "the slaves' starts must rise from zero");
     Require(starts[counts[3]] == 0 || (masters && weights && shifts), "the slaves' terms are missing");
-    space.expansion.starts.resize(counts[2]);
-    space.expansion.starts.insert(space.expansion.starts.end(), starts, starts + counts[3] + 1);
-    for (int32_t at = 0; at < starts[counts[3]]; ++at) {
-      Require(std::size_t(masters[at]) < space.masters && shifts[at] < 8, "a slave's term is out of range");
-      space.expansion.terms.push_back({masters[at], shifts[at], weights[at]});
+    Constraints& sums = space.expansion;
+    sums.starts.resize(counts[2] + 1);
+    space.fixed_starts.resize(counts[2]);
+    for (int32_t slave = 0; slave < counts[3]; ++slave) {
+      for (const bool fixed : {false, true}) {
+        for (int32_t at = starts[slave]; at < starts[slave + 1]; ++at) {
+          Require(std::size_t(masters[at]) < space.masters && shifts[at] < 8, "a slave's term is out of range");
+          if ((masters[at] >= counts[1]) == fixed) sums.Add(masters[at], weights[at], shifts[at]);
+        }
+        (fixed ? sums.starts : space.fixed_starts).push_back(sums.rows.size());
+      }
     }
-    ColourChunks(space);
-    OrderPlaces(space);
+    OrderChunks(space);
+    MarkFirstTouches(space);
     Transpose(space);
     Return(created, result);
   });

@@ -46,7 +46,7 @@ pf_status pf_operator_apply(pf_handle handle, pf_handle x_handle, pf_handle y_ha
       Buffer<Real> repeated(source ? y.Numbers() : 0);
       for (std::size_t c = 0; c < repeated.size(); ++c) repeated[c] = factors[y.IsComplex() ? c / 2 : c];
       matrix.Apply(Step<Real>{x.Data<Real>(), y.Data<Real>(), source ? source->Data<Real>() : nullptr, repeated.data(),
-                              Real(alpha * matrix.unit), Real(beta), Real(gamma), y.Numbers(), x.rows, y.IsComplex()});
+                              Real(alpha * matrix.unit), Real(beta), Real(gamma), y.Numbers(), x.rows});
     });
   });
 }

@@ -14,7 +14,7 @@ struct Step {
   const Real* factors;
   Real alpha, beta, gamma;
   std::size_t width, x_rows;
-  bool complex;
+  bool has_beta = beta != 0, has_gamma = gamma != 0;
 };
 
 class LinearOperator : public Object {

@@ -18,24 +18,8 @@ namespace {
 template <class P, bool kComplex, class Real>
 HWY_INLINE void MultiplyRow(const Step<Real>& step, const int32_t* starts, const int32_t* columns, const Real* values,
                             std::size_t row, std::size_t column) {
-  typename P::V sum{}, other{};
-  const auto x = [&](std::ptrdiff_t entry) { return step.x + columns[entry] * step.width + column; };
-  std::ptrdiff_t entry = starts[row];
-  const std::ptrdiff_t end = starts[row + 1];
-  if constexpr (kComplex) {
-    for (; entry < end; ++entry) {
-      sum += values[2 * entry] * P::Load(x(entry));
-      other += values[2 * entry + 1] * P::Load(x(entry));
-    }
-    other = P::TimesI(other);
-  } else {
-    for (; entry + 1 < end; entry += 2) {
-      sum += values[entry] * P::Load(x(entry));
-      other += values[entry + 1] * P::Load(x(entry + 1));
-    }
-    if (entry < end) sum += values[entry] * P::Load(x(entry));
-  }
-  Finish<P>(step, row, column, step.alpha * (sum + other), step.beta);
+  const auto sum = SumRows<P, kComplex>(step.x + column, step.width, columns, values, starts[row], starts[row + 1]);
+  Finish<P>(step, row * step.width + column, column, step.alpha * sum);
 }
 
 template <class Real, bool kComplex>

@@ -41,12 +41,31 @@ HWY_INLINE void ForPacks(std::size_t width, Visit&& visit) {
   if (column < width) visit(Pack<Real, 1>(), column);
 }
 
-// `product` is already times alpha.
+// The sum of weights times rows, for the entries from `entry` up to `end`. A complex weight is two numbers.
+template <class P, bool kComplex, class Real>
+HWY_INLINE typename P::V SumRows(const Real* rows, std::size_t width, const int32_t* indices, const Real* weights,
+                                 std::ptrdiff_t entry, std::ptrdiff_t end) {
+  typename P::V sum{}, other{};
+  if constexpr (kComplex) {
+    for (; entry < end; ++entry) {
+      sum += weights[2 * entry] * P::Load(rows + indices[entry] * width);
+      other += weights[2 * entry + 1] * P::Load(rows + indices[entry] * width);
+    }
+    return sum + P::TimesI(other);
+  }
+  for (; entry + 1 < end; entry += 2) {
+    sum += weights[entry] * P::Load(rows + indices[entry] * width);
+    other += weights[entry + 1] * P::Load(rows + indices[entry + 1] * width);
+  }
+  if (entry < end) sum += weights[entry] * P::Load(rows + indices[entry] * width);
+  return sum + other;
+}
+
+// `at` is a place in the blocks, and `product` is already times alpha.
 template <class P, class Real>
-HWY_INLINE void Finish(const Step<Real>& step, std::size_t row, std::size_t column, typename P::V product, Real beta) {
-  const std::size_t at = row * step.width + column;
-  if (beta != 0) product += beta * P::Load(step.x + at);
-  if (step.gamma != 0) product += step.gamma * P::Load(step.y + at);
+HWY_INLINE void Finish(const Step<Real>& step, std::size_t at, std::size_t column, typename P::V product) {
+  if (step.has_beta) product += step.beta * P::Load(step.x + at);
+  if (step.has_gamma) product += step.gamma * P::Load(step.y + at);
   if (step.source) product += P::Load(step.factors + column) * P::Load(step.source + at);
   P::Store(product, step.y + at);
 }

@@ -126,7 +126,11 @@ async function resultOf(
     );
   }
   subspace.release();
-  const vectors = await job.phase("vectors", "", () => subspace.vectors.readColumns(count, 1 / Math.sqrt(massUnit)).map(present));
+  const vectors = await job.phase(
+    "vectors",
+    "",
+    () => subspace.vectors.readColumns(count, 1 / Math.sqrt(massUnit)).map(present),
+  );
   const result = {
     eigenvalues,
     vectors,

@@ -29,7 +29,9 @@ export async function meshEigenpairs(
   checkKeys(options, [...EIGEN_KEYS, "k", "quadrature"]);
   const mesh = Mesh.from(given), { unknowns: size, nodes, cells, degree } = mesh, job = new Job(options);
   const quadrature = quadratureFor(potential, options.quadrature), angles = mesh.blochAngles(options.k ?? [0, 0, 0]);
-  const complex = !isReal(angles), parts = complex ? 2 : 1, settings = checkEigenOptions({ ...options, tolerance: options.tolerance ?? TOLERANCE }, size);
+  const complex = !isReal(angles),
+    parts = complex ? 2 : 1,
+    settings = checkEigenOptions({ ...options, tolerance: options.tolerance ?? TOLERANCE }, size);
   // The unknowns are the values times the roots of their weights, which makes the mass matrix the identity, or near it.
   const scales = mesh.weights.slice(0, size).map((weight) => 1 / Math.sqrt(weight));
   const guess = settings.guess.map((field) => {

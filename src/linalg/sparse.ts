@@ -22,7 +22,8 @@ export interface CompressedRows {
 
 export function compress(entries: Triplets, height: number, width: number): CompressedRows {
   const { rows, columns: given, values: numbers, complex = false } = entries, parts = complex ? 2 : 1;
-  const { starts: groups, items } = groupByKey(rows, height), byColumn = (a: number, b: number): number => given[a] - given[b];
+  const { starts: groups, items } = groupByKey(rows, height),
+    byColumn = (a: number, b: number): number => given[a] - given[b];
   const starts = new Int32Array(height + 1), columns = new Int32Array(rows.length);
   const values = new Float64Array(parts * rows.length);
   let count = 0;
