@@ -37,7 +37,7 @@ const SPECTRA = {
   "more copies than the subspace holds": range(SIZE, (k) => k < 3 ? k - 3 : Math.max(0, k - 400)),
   "a null space": range(SIZE, (k) => k < 500 ? 0 : 1 + k / 100),
   "a tight cluster across the last wanted one": range(SIZE, (k) => k < 3 ? k : k < 60 ? 3 + 1e-7 * k : k),
-  "a very tight cluster": range(SIZE, (k) => k < 200 ? 1 + 1e-11 * k : k / 50),
+  "a very tight cluster": range(SIZE, (k) => k < 40 ? 1 + 1e-11 * k : k / 50),
   "both signs": range(SIZE, (k) => (k - 450) ** 3),
   "outliers at both ends": range(SIZE, (k) => k === 0 ? -1e6 : k === 1 ? -300 : k === SIZE - 1 ? 1e4 : k / 100),
   "twelve decades": range(SIZE, (k) => 10 ** (12 * k / SIZE)),

@@ -1,5 +1,7 @@
 import { COULOMB_KCAL } from "../atoms/units.ts";
 import { Job, type JobOptions } from "../core/job.ts";
+import { hexMesh } from "../fem/hex_mesh.ts";
+import { meshEigenpairs } from "../fem/mesh_eigenpairs.ts";
 import { Device, type DeviceOptions, instructionSets } from "../native/device.ts";
 import { libraryPath } from "../native/library.ts";
 import { checkMedium } from "../solvation/medium.ts";
@@ -13,6 +15,7 @@ const SELF_TESTS: { name: string; limit: number; error(device: DeviceOptions): P
   { name: "direct sum", limit: 1e-13, error: (device) => sumError({ device, method: "direct" }) },
   { name: "multipole sum", limit: 1e-4, error: (device) => sumError({ device, method: "multipole", tolerance: 1e-4 }) },
   { name: "ion in salt water", limit: 1e-3, error: ionError },
+  { name: "levels in a box", limit: 1e-8, error: boxError },
 ];
 
 export const doctor: Command = {
@@ -84,4 +87,11 @@ async function ionError(device: DeviceOptions): Promise<number> {
   const ion = { positions: new Float64Array(3), charges: Float64Array.of(1), radii: Float64Array.of(radius) };
   const exact = COULOMB_KCAL / (2 * radius) * (1 / (epsOut * (1 + kappa * radius)) - 1 / epsIn);
   return Math.abs((await solvationEnergy(ion, { device, scale: 4 })).solvationEnergy / exact - 1);
+}
+
+/** In a cube of side π, the levels are ½(l² + m² + n²). */
+async function boxError(device: DeviceOptions): Promise<number> {
+  const mesh = hexMesh({ box: Math.PI, divisions: 2, degree: 7 });
+  const { eigenvalues } = await meshEigenpairs(mesh, 0, { device, count: 4 });
+  return Math.max(...eigenvalues.map((level, k) => Math.abs(level / (k === 0 ? 1.5 : 3) - 1)));
 }

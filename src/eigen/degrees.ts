@@ -18,17 +18,15 @@ export interface Needs {
   gains: number[];
   /** The size of each vector's error. */
   errors: Float64Array;
-  /** The vectors before this are converged, and are not filtered. */
+  /** The vectors before this are locked: they are converged, are not filtered, and can be projected out. */
   first: number;
-  /** The vectors before this are exact enough to be projected out. */
-  locked: number;
 }
 
 /** A projection costs about this many steps. */
 const DEFLATION_COST = 8;
 
 export function planPanels(interval: Interval, needs: Needs, limits: DegreeLimits): Panel[] {
-  const { values, gains, errors, first, locked } = needs, { width, noise, contrast, maxDegree } = limits;
+  const { values, gains, errors, first } = needs, { width, noise, contrast, maxDegree } = limits;
   const rates = values.map((value) => growthRate(interval, value));
   // A residual holds each lower eigenvector by about that one's own error, or by the noise.
   const safeFrom = (lowest: number): number =>
@@ -37,10 +35,10 @@ export function planPanels(interval: Interval, needs: Needs, limits: DegreeLimit
         i < lowest ? least : Math.min(least, Math.log(2 * contrast / Math.max(noise, errors[i])) / rate),
       Infinity,
     );
-  const plain = safeFrom(0), deflated = safeFrom(locked);
+  const plain = safeFrom(0), deflated = safeFrom(first);
   const period = Math.max(
     1,
-    Math.floor(Math.log(contrast / Math.max(noise, ...errors.subarray(0, locked))) / 2 / rates[0]),
+    Math.floor(Math.log(contrast / Math.max(noise, ...errors.subarray(0, first))) / 2 / rates[0]),
   );
 
   const panels: Panel[] = [];
@@ -53,7 +51,7 @@ export function planPanels(interval: Interval, needs: Needs, limits: DegreeLimit
     // Another iteration costs a few dozen steps, and starts the polynomial's growth afresh.
     const pays = Math.min(wanted, deflated) > Math.max(1.2 * plain, Math.min(3 * plain, plain + 4 * DEFLATION_COST));
     const degree = Math.max(1, Math.min(Math.ceil(wanted), Math.floor(pays ? deflated : plain)));
-    const deflation = pays ? { count: locked, period } : undefined;
+    const deflation = pays ? { count: first, period } : undefined;
     panels.push({ ...interval, first: start, count: Math.min(width, values.length - start), degree, deflation });
   }
   return panels;

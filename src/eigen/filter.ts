@@ -18,6 +18,8 @@ export interface Panel extends Interval {
   first: number;
   count: number;
   degree: number;
+  /** Whether to run the plain form, for which the values and residuals need not be known. */
+  plain?: boolean;
   /** The first `count` vectors of the subspace are projected out every `period` steps. */
   deflation?: { count: number; period: number };
 }
@@ -34,22 +36,20 @@ export function panelWidth(complex: boolean, single: boolean): number {
 
 export class Filter implements Disposable {
   readonly #model: Block;
-  readonly #residualBased: boolean;
   readonly #scratch = new Scratch();
 
-  constructor({ device, rows, isComplex }: Block, single: boolean, residualBased: boolean) {
+  constructor({ device, rows, isComplex }: Block, single: boolean) {
     this.#model = new Block(device, rows, panelWidth(isComplex, single), scalarOf(isComplex, single));
-    this.#residualBased = residualBased;
   }
 
   /**
-   * Filters a panel, whose values must not be above the cutoff. If the result is not finite, it leaves the vectors as
-   * they were and returns false.
+   * Filters a panel. In the residual-based form, no value may be above the cutoff. If the result is not finite, it
+   * leaves the vectors as they were and returns false.
    */
   async run(subspace: Subspace, operator: FilterOperator, panel: Panel, onStep: () => Promise<void>): Promise<boolean> {
     const { matrix, inverse, factor } = operator, { first, count, degree, cutoff, upper, deflation } = panel;
     const part = (all: Float64Array): Float64Array => all.slice(first, first + count), source = this.#model;
-    const residualBased = this.#residualBased, values = part(subspace.values);
+    const residualBased = !panel.plain, values = part(subspace.values).map((value) => Math.min(value, cutoff));
     const sizes = part(residualBased ? subspace.residualNorms : subspace.norms);
     const blocks = this.#scratch.like(source, inverse ? 4 : 2), [, , product, solved] = blocks;
     let [before, current] = blocks;

@@ -76,12 +76,11 @@ export class FilteredIteration implements Disposable {
   async start(first: number, cutoff = this.#estimateCutoff()): Promise<void> {
     const subspace = this.#subspace, { width } = subspace, interval = { cutoff, upper: this.#upper };
     if (width < this.#pencil.size) {
-      const lowest = Math.min(this.#operator.spectrum.values[0], this.iterations > 0 ? subspace.values[0] : Infinity);
+      const lowest = Math.min(this.#operator.spectrum.values[0], subspace.values[0]);
       const degree = Math.max(1, Math.min(this.#maxDegree, Math.floor(Math.log(1e6) / growthRate(interval, lowest))));
-      subspace.setValues(new Float64Array(width).fill(cutoff));
       const step = panelWidth(this.#pencil.complex, this.single), panels: Panel[] = [];
       for (let at = first; at < width; at += step) {
-        panels.push({ ...interval, first: at, count: Math.min(step, width - at), degree });
+        panels.push({ ...interval, first: at, count: Math.min(step, width - at), degree, plain: true });
       }
       await this.#filterAll(panels, "random vectors");
     }
@@ -178,7 +177,8 @@ export class FilteredIteration implements Disposable {
       contrast,
       maxDegree: this.#maxDegree,
     };
-    return planPanels(interval, { values, gains, errors: angles, first, locked: first }, limits);
+    const plain = this.#settings.method === "chfsi";
+    return planPanels(interval, { values, gains, errors: angles, first }, limits).map((panel) => ({ ...panel, plain }));
   }
 
   /** Where Lanczos's weights put the end of the subspace. */
@@ -194,7 +194,7 @@ export class FilteredIteration implements Disposable {
 
   async #filterAll(panels: Panel[], detail: string): Promise<void> {
     const subspace = this.#subspace, job = this.#job, total = panels.reduce((sum, { degree }) => sum + degree, 0);
-    const filter = this.#filter ??= new Filter(subspace.vectors, this.single, this.#settings.method !== "chfsi");
+    const filter = this.#filter ??= new Filter(subspace.vectors, this.single);
     let steps = 0, reported = performance.now();
     const onStep = async (): Promise<void> => {
       steps++;

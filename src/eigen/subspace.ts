@@ -14,10 +14,11 @@ export class Subspace implements Disposable {
   residuals: Block;
   /** B X, which without B is X itself. */
   weighted: Block;
+  /** Infinite for a vector that is still random. */
   values: Float64Array;
   /** The length of each residual, and of each vector. */
   residualNorms: Float64Array = new Float64Array();
-  norms: Float64Array = new Float64Array();
+  norms: Float64Array;
   readonly #pencil: Pencil;
   #seed = 100;
 
@@ -27,7 +28,8 @@ export class Subspace implements Disposable {
     this.vectors = new Block(pencil.device, pencil.size, width, scalarOf(pencil.complex)).randomise(this.#seed++);
     this.residuals = this.vectors.similar();
     this.weighted = pencil.b ? this.vectors.similar() : this.vectors;
-    this.values = new Float64Array(width);
+    this.values = new Float64Array(width).fill(Infinity);
+    this.norms = this.values.map(() => Math.sqrt(pencil.size));
   }
 
   get width(): number {
@@ -39,14 +41,14 @@ export class Subspace implements Disposable {
     return this.values.map((value, j) => this.residualNorms[j] / ((1 + Math.abs(value)) * this.norms[j]));
   }
 
-  /** Computes the residuals for these values, which need not be Ritz values. */
+  /** Computes the residuals of vectors that are normalised in B. */
   setValues(values: Float64Array): void {
     const { a, b } = this.#pencil, { vectors, weighted, residuals } = this;
     this.values = values;
     b?.operator.apply(vectors, weighted);
     a.operator.update(vectors, residuals, { alpha: 1, source: weighted, factors: values.map((value) => -value) });
     this.residualNorms = residuals.realDots().map(Math.sqrt);
-    this.norms = vectors.realDots().map(Math.sqrt);
+    this.norms = b ? vectors.realDots().map(Math.sqrt) : values.map(() => 1);
   }
 
   /**
@@ -96,6 +98,7 @@ export class Subspace implements Disposable {
     this.residuals = this.vectors.similar();
     this.weighted = generalised ? this.vectors.similar() : this.vectors;
     this.values = new Float64Array(width).map((_, j) => this.values[j] ?? Infinity);
+    this.norms = this.values.map((_, j) => this.norms[j] ?? Math.sqrt(old.rows));
   }
 
   /** Frees all but the vectors. */
