@@ -1,7 +1,7 @@
 // One timed solve in a process of its own: eigen_run.ts oscillator|hydrogen mixed|double. It prints JSON.
 
 import { eigenpairs, type EigenResult, hexMesh, meshEigenpairs } from "../mod.ts";
-import { oscillator } from "../tests/support/matrices.ts";
+import { oscillator } from "../tests/support/oscillator.ts";
 
 const [problem, precision] = Deno.args as [string, "mixed" | "double"];
 let result: EigenResult, exact: ArrayLike<number>;

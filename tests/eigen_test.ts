@@ -1,7 +1,8 @@
 import * as fc from "fast-check";
 import { eigenpairs } from "../mod.ts";
 import { below, close, deepEqual, equal, match, ok, rejects } from "./support/assert.ts";
-import { checkPairs, oscillator, sparseOf, tridiagonal, withSpectrum } from "./support/matrices.ts";
+import { checkPairs, sparseOf, tridiagonal, withSpectrum } from "./support/matrices.ts";
+import { oscillator } from "./support/oscillator.ts";
 import { randomValues } from "./support/random.ts";
 
 const range = (count, valueOf) => Array.from({ length: count }, (_, k) => valueOf(k));
