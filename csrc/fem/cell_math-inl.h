@@ -82,8 +82,9 @@ struct CellMath {
         slabs[kSlab + at] = of_even - of_odd;
         if (at % 4 == 0) between();
       }
+      const int sides = 2 * a + 1 < kN ? 2 : 1;
 #pragma GCC unroll 1
-      for (int side = 0; side < (2 * a + 1 < kN ? 2 : 1); ++side) {
+      for (int side = 0; side < sides; ++side) {
         const int first = (side ? kN - 1 - a : a) * kSlab;
         V* const sums = slabs + side * kSlab;
 #pragma GCC unroll 1
