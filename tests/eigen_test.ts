@@ -124,6 +124,15 @@ Deno.test("eigenpairs: a dense matrix and a function give what the sparse one do
         y[2 * row] += values[2 * k] * x[2 * columns[k]] - values[2 * k + 1] * x[2 * columns[k] + 1];
         y[2 * row + 1] += values[2 * k] * x[2 * columns[k] + 1] + values[2 * k + 1] * x[2 * columns[k]];
       });
+    const uneven = sparseOf(size, range(size, (k) => [k, k, 1 + k % 40]));
+    checkPairs(
+      await eigenpairs({ size, complex, apply }, { mass: uneven, method: "r-chfsi" }),
+      sparse,
+      17,
+      1e-8,
+      uneven,
+      40,
+    );
     const twice = { size, apply: (x, y) => y.set(x.map((entry) => 2 * entry)) };
     for (const matrix of [{ size, complex, values: full }, { size, complex, apply }]) {
       for (const mass of [undefined, twice, withSpectrum(masses, true)]) {
@@ -142,6 +151,35 @@ Deno.test("eigenpairs: a warm start saves work, and a misleading one loses no ei
   below(warm.products, cold.products / 3);
   await run({ count: 10, guess: cold.vectors.slice(1, 21) });
   await run({ count: 4, guess: [cold.vectors[2], cold.vectors[2], new Float64Array(matrix.size)] });
+});
+
+Deno.test("eigenpairs: a converged warm start misses no level that has crossed from outside it", async () => {
+  const diagonal = (values) => sparseOf(values.length, values.map((value, k) => [k, k, value]));
+  for (const count of [1, 6, 20]) {
+    const { vectors: guess } = await eigenpairs(diagonal(range(5000, (k) => k + 1)), { count, tolerance: 1e-12 });
+    for (const below of [0.5, 0.1, 0.003]) {
+      const spectrum = range(5000, (k) => k === 777 ? count - below : k + 1);
+      await check(spectrum, { count, guess }, false, diagonal(spectrum));
+    }
+  }
+});
+
+Deno.test("eigenpairs: scaling the rows and columns of a pencil changes no eigenvalue", async () => {
+  const size = 500, exact = range(size, (k) => Math.cos(Math.PI * (k + 1) / (size + 1))).map((c) => (1 - c) / (2 + c));
+  for (const decades of [3, 15]) {
+    const scales = randomValues(size, decades).map((x) => 10 ** (decades * x));
+    const [a, mass] = [tridiagonal(size, 2, -1), tridiagonal(size, 4, 1)]
+      .map((matrix) => ({
+        ...matrix,
+        values: matrix.values.map((value, k) => value * scales[matrix.rows[k]] * scales[matrix.columns[k]]),
+      }));
+    for (const [method, which] of [["r-chfsi", "lowest"], ["r-chfsi", "highest"], ["dense", "lowest"]]) {
+      const result = await eigenpairs(a, { mass, method, which, tolerance: 1e-10 }), most = Math.max(...scales) ** 2;
+      result.eigenvalues.forEach((value, j) => close(value, exact.at(which === "lowest" ? j : -1 - j), 1e-8));
+      checkPairs(result, a, 4 * most, 1e-10, mass, 6 * most);
+      deepEqual(result.notes, []);
+    }
+  }
 });
 
 Deno.test("eigenpairs: the result does not depend on the number of threads, and a signal stops the work", async () => {
@@ -180,6 +218,14 @@ Deno.test("eigenpairs: bad matrices and options are refused by name", async () =
   await refuses({ size: 2, values: [1, 2, 2, NaN] }, {}, /holds NaN/);
   await refuses({ size: 2, values: [1, 2, 2] }, {}, /do not match/);
   await refuses([[1]], {}, /size of A/);
+  await refuses({ size: 50, apply: (x) => Array.from(x) }, {}, /returns its result/);
+  await refuses({ size: 50, apply: () => {} }, {}, /leaves y zero/);
+  await refuses({ size: 2, values: null }, {}, /not a matrix/);
+  for (const size of [100, 101, 102, 103, 5000]) {
+    const weights = randomValues(size - 1, size).map((x) => 2 + x);
+    const links = [...weights].flatMap((w, k) => [[k, k, w], [k + 1, k + 1, w], [k, k + 1, -w], [k + 1, k, -w]]);
+    await refuses(tridiagonal(size, 2, -1), { mass: sparseOf(size, links) }, /not positive definite/);
+  }
   await refuses(small, { count: 6 }, /count is 6/);
   await refuses(small, { mass: a }, /size 5000/);
   await refuses(small, { which: "largest" }, /highest/);

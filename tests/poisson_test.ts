@@ -157,6 +157,22 @@ Deno.test("Poisson: the default's iterations stay flat under refinement, and the
   equal((await solvePoisson(mesh, source, { guess: multigrid.values })).iterations, 0);
 });
 
+Deno.test("Poisson: a source of any size, and a mesh whose rounding is above the default tolerance", async () => {
+  const cube = hexMesh({ box: 1, degree: 3, divisions: 2 }), { values } = await solvePoisson(cube, 1);
+  for (const size of [1e-170, 1e170]) {
+    below(relativeError((await solvePoisson(cube, size)).values.map((value) => value / size), values), 1e-12);
+  }
+  const graded = hexMesh({
+    box: 1,
+    divisions: [[0, 1e-7, 1e-5, 1e-3, 0.1, 0.4, 0.7, 1], 2, 2],
+    boundaries: "periodic",
+  });
+  const wave = (x) => Math.sin(2 * Math.PI * x + 1), result = await solvePoisson(graded, wave);
+  match(result.notes[0], /Rounding/);
+  below(errorOf(graded, result.values, (x) => wave(x) / (4 * Math.PI ** 2)), 1e-4);
+  await rejects(solvePoisson(graded, wave, { tolerance: 1e-13 }), /rounding on this mesh/);
+});
+
 Deno.test("Poisson: bad input is refused, and a solve that stops short throws", async () => {
   const mesh = hexMesh({ box: 2, degree: 3, divisions: 4 }),
     closed = hexMesh({ box: 2, degree: 2, divisions: 2, boundaries: "natural" });

@@ -250,8 +250,8 @@ Deno.test("schemes: meaningless options and hopeless sizes are refused", async (
       [{ scheme: "galerkin", fixedOrder: "no" }, /fixedOrder is "no"/],
       [{ scheme: "galerkin", gaussOrder: 0 }, /the Gauss order is 0/],
       [{ scheme: "taylor", expansionOrder: 40 }, /the expansion order is 40/],
-      [{ scheme: "galerkin", tolerance: 0.01 }, /for a tolerance/],
-      [{ scheme: "taylor", expansionOrder: 1, tolerance: 0.01 }, /for a tolerance/],
+      [{ scheme: "galerkin", tolerance: 0.01 }, /cannot keep a tolerance/],
+      [{ scheme: "taylor", expansionOrder: 1, tolerance: 0.01 }, /cannot keep a tolerance/],
     ]
   ) {
     await rejects(

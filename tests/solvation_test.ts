@@ -2,7 +2,7 @@ import * as fc from "fast-check";
 import { ConvergenceError, solvationEnergy } from "../mod.ts";
 import { below, close, equal, match, ok, rejects } from "./support/assert.ts";
 import { dataTest, readPqr, readReference } from "./support/data.ts";
-import { COULOMB, kirkwoodEnergy, sphereRows, SPHERES } from "./support/kirkwood.ts";
+import { COULOMB, kappaOf, kirkwoodEnergy, sphereRows, SPHERES } from "./support/kirkwood.ts";
 import { moleculeOf, moved, shellRows } from "./support/molecules.ts";
 
 const ION = moleculeOf([[0, 0, 0, 1, 2]]);
@@ -61,6 +61,19 @@ Deno.test("sphere: the estimate holds where the charges nearly cancel", async ()
   await assertPromise(moleculeOf(sphereRows(sphere)), sphere.physics, 0.005, kirkwoodEnergy(sphere));
 });
 
+Deno.test("sphere: the estimate holds for a charge just under the surface", async () => {
+  for (const [depth, tolerance] of [[0.1, 0.002], [0.007, 0.005], [0.002, 0.005]]) {
+    let series = 0;
+    for (let n = 0; n < 40_000; n++) series -= 79 * (n + 1) / (81 * n + 80) * (1 - depth / 2) ** (2 * n);
+    await assertPromise(
+      moleculeOf([[0, 0, 0, 0, 2], [0, 0, 2 - depth, 1, 0]]),
+      { salt: 0 },
+      tolerance,
+      COULOMB / 4 * series,
+    );
+  }
+});
+
 dataTest("a probe of radius 0 keeps the promise, although its surface has creases", async () => {
   const physics = { epsIn: 2, probe: 0 }, molecule = readPqr("acet");
   const fine = await energyOf(moved(molecule, 2, [0, 0, 0]), { ...physics, scale: 25 });
@@ -68,9 +81,9 @@ dataTest("a probe of radius 0 keeps the promise, although its surface has crease
 });
 
 Deno.test("a tolerance that cannot be met throws, with the error that was reached", async () => {
-  // The charge is so near the surface that the meshes must be finer than this memory allows.
-  const molecule = moleculeOf([[0, 0, 0, 0, 2], [0, 0, 1.998, 1, 0]]);
-  await rejects(solvationEnergy(molecule, { tolerance: 0.001, device: { memory: 0.1 } }), (error) => {
+  // The salt just makes up for the solvent's lower dielectric constant, so the energy is zero and its error is not.
+  const molecule = moleculeOf([[0, 0, 0, 100, 2]]), epsIn = 80 * (1 + 2 * kappaOf({ epsOut: 80, salt: 0.15 }));
+  await rejects(solvationEnergy(molecule, { epsIn, tolerance: 0.001, device: { memory: 0.1 } }), (error) => {
     match(error.message, /tolerance cannot be met.*memory/);
     ok(error instanceof ConvergenceError && error.best.errorEstimate > 0.001 * Math.abs(error.best.solvationEnergy));
     return true;

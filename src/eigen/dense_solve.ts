@@ -7,8 +7,14 @@ import { Subspace } from "./subspace.ts";
 /** The lowest pairs, by LAPACK on the full matrices. */
 export async function solveDensely(pencil: UnitPencil, count: number, tolerance: number, job: Job): Promise<Subspace> {
   const { size, a, b } = pencil, parts = pencil.complex ? 2 : 1;
-  const spectrum = await solveLargeHermitian(job, size, entriesOf(pencil, a), b && entriesOf(pencil, b));
+  const factor = b && entriesOf(pencil, b);
+  const diagonal = (): Float64Array => new Float64Array(b ? size : 0).map((_, k) => factor![parts * k * (size + 1)]);
+  const before = diagonal(), spectrum = await solveLargeHermitian(job, size, entriesOf(pencil, a), factor);
   if (spectrum === undefined) throw notDefinite(b!);
+  // Rounding lets a singular matrix through Cholesky's method half the time, with a pivot of its own size.
+  if (diagonal().some((pivot, k) => pivot * pivot < 4 * (size + 20) * Number.EPSILON * before[k])) {
+    throw notDefinite(b!, "it is singular but for rounding");
+  }
   const subspace = new Subspace(pencil, count);
   const adopt = ({ values, vectors }: Spectrum, scales?: Float64Array): number => {
     subspace.vectors.write(new Float64Array(parts * size * count).map((_, at) => {

@@ -2,7 +2,7 @@ import { InputError } from "../core/errors.ts";
 import { Job } from "../core/job.ts";
 import { checkKeys } from "../core/validate.ts";
 import { Device } from "../native/device.ts";
-import { checkSize, type Matrix, pencilPart } from "./matrix.ts";
+import { checkMatrix, checkSize, type Matrix } from "./matrix.ts";
 import { checkEigenOptions, EIGEN_KEYS, type EigenOptions, type EigenResult } from "./options.ts";
 import { notDefinite } from "./pencil.ts";
 import { solvePencil } from "./solve.ts";
@@ -28,15 +28,33 @@ export async function eigenpairs(matrix: Matrix, options: MatrixEigenOptions = {
   const misfit = settings.guess.find((vector) => vector.length !== length);
   if (misfit) throw new InputError(`a guess has ${misfit.length} numbers`, `Give ${length}, as an earlier result has`);
 
-  using owned = new DisposableStack();
-  const device = owned.use(new Device(options.device));
-  const [a, b] = await job.phase("setup", "matrices", () => [
-    pencilPart(matrix, "A", device, owned),
-    mass && pencilPart(mass, "B", device, owned),
-  ]);
+  const [a, b] = await job.phase("setup", "checks", () => [checkMatrix(matrix, "A"), mass && checkMatrix(mass, "B")]);
   const fault = b?.diagonal?.findIndex((entry) => !(entry > 0)) ?? -1;
   if (fault >= 0) {
-    throw notDefinite(b!, `its diagonal entry ${fault + Number(b!.file !== undefined)} is ${b!.diagonal![fault]}`);
+    throw notDefinite(
+      mass!,
+      `its diagonal entry ${fault + Number(mass!.file !== undefined)} is ${b!.diagonal![fault]}`,
+    );
   }
-  return await solvePencil({ device, size, complex, a: a!, b }, settings, job);
+  using owned = new DisposableStack();
+  const device = owned.use(new Device(options.device)), scales = b?.diagonal && equilibrating(b.diagonal);
+  const parts = await job.phase(
+    "setup",
+    "matrices",
+    () => ({ a: a!.toPart(device, owned, scales), b: b?.toPart(device, owned, scales) }),
+  );
+  const rescale = (power: number) => (vector: Float64Array): Float64Array =>
+    scales ? vector.map((entry, at) => entry * scales[complex ? at >> 1 : at] ** power) : vector;
+  const guess = settings.guess.map(rescale(-1));
+  return await solvePencil({ device, size, complex, scales, ...parts }, { ...settings, guess }, job, rescale(1));
+}
+
+/**
+ * Powers of two that even out B's diagonal, unless it is even enough. Without them a backward error would be blind to
+ * the light rows.
+ */
+function equilibrating(diagonal: Float64Array): Float64Array | undefined {
+  const least = diagonal.reduce((a, b) => Math.min(a, b)), most = diagonal.reduce((a, b) => Math.max(a, b));
+  const middle = (Math.log2(least) + Math.log2(most)) / 2;
+  return most < 16 * least ? undefined : diagonal.map((entry) => 2 ** Math.round((middle - Math.log2(entry)) / 2));
 }

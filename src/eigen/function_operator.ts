@@ -3,13 +3,14 @@ import type { FusedOperator, Update } from "../linalg/operator.ts";
 import { Block } from "../native/block.ts";
 import type { MatrixFunction } from "./matrix.ts";
 
-/** The user's function, on blocks. It is tried on two vectors first, and refused unless it is linear and Hermitian. */
-export function functionOperator(matrix: MatrixFunction, name: string): FusedOperator {
+/** The user's function on blocks, between two diagonal `scales`. It is tried on two vectors first, and refused unless it is linear and Hermitian. */
+export function functionOperator(matrix: MatrixFunction, name: string, scales?: Float64Array): FusedOperator {
   const { size, complex = false } = matrix, parts = complex ? 2 : 1;
   if (typeof matrix.apply !== "function") throw new InputError(`apply of ${name} is not a function`, "Give one");
   const product = (x: Float64Array): Float64Array => {
+    for (let at = 0; scales && at < x.length; at++) x[at] *= scales[Math.floor(at / parts)];
     const y = new Float64Array(x.length), returned: unknown = matrix.apply(x, y);
-    if (returned instanceof Promise || (ArrayBuffer.isView(returned) && returned !== y)) {
+    if (returned instanceof Promise || Array.isArray(returned) || (ArrayBuffer.isView(returned) && returned !== y)) {
       throw new InputError(
         `the function of ${name} returns its result`,
         "Write the product into its second argument, at once",
@@ -19,6 +20,7 @@ export function functionOperator(matrix: MatrixFunction, name: string): FusedOpe
       if (!Number.isFinite(y[at])) {
         throw new InputError(`the function of ${name} gives ${y[at]}`, "Give finite numbers");
       }
+      if (scales) y[at] *= scales[Math.floor(at / parts)];
     }
     return y;
   };
@@ -56,7 +58,10 @@ function checkHermitian(product: (x: Float64Array) => Float64Array, length: numb
     new Float64Array(length).map((_, k) => (Math.sin((k + seed / 3) * 12.9898) * 43758.5453) % 1)
   );
   const [au, av] = [u, v].map((x) => product(x.slice()));
-  const unit = [au, av].reduce((most, y) => y.reduce((a, b) => Math.max(a, Math.abs(b)), most), 0) || 1;
+  const unit = [au, av].reduce((most, y) => y.reduce((a, b) => Math.max(a, Math.abs(b)), most), 0);
+  if (unit === 0) {
+    throw new InputError(`the function of ${name} leaves y zero`, "Write the product into the entries of y");
+  }
   const dot = (x: Float64Array, y: Float64Array): number => x.reduce((sum, entry, k) => sum + entry * (y[k] / unit), 0);
   const size = Math.sqrt(au.reduce((sum, entry, k) => sum + (entry / unit) ** 2 + (av[k] / unit) ** 2, 0));
   if (Math.abs(dot(u, av) - dot(v, au)) > 1e-9 * size) {

@@ -18,6 +18,8 @@ const DEGREES = [40, 40_000];
 const WIDENING_DEGREES = [300, 10_000];
 /** The cutoff stays far enough above the last wanted value for a filter to gain this logarithm. */
 const LEAST_GAIN = 5;
+/** The next pair stands clear if its gap from the wanted ones is this many times its residual. */
+const CLEARANCE = 20;
 /** Iterations in a row that fall short of their filter's promise before something is changed. */
 const PATIENCE = 3;
 
@@ -41,8 +43,6 @@ export class FilteredIteration implements Disposable {
   #maxDegree = DEGREES[0];
   #maxGain = Infinity;
   #disappointments = 0;
-  /** The filters that the last vectors, which started as random ones, have been through. */
-  readonly #history: Panel[] = [];
 
   constructor(pencil: UnitPencil, settings: EigenSettings, subspace: Subspace, maxWidth: number, job: Job) {
     this.#pencil = pencil;
@@ -60,16 +60,19 @@ export class FilteredIteration implements Disposable {
   }
 
   get converged(): boolean {
-    return this.#worst() <= this.#settings.tolerance && this.#searchLacking() <= 0;
+    return this.#worst() <= this.#settings.tolerance;
   }
 
-  /** Finds the bounds. */
-  async prepare(): Promise<void> {
-    this.#operator = await this.#job.phase("bounds", "Lanczos", () => this.#inverses.next(this.#job));
+  /** Finds the bounds. It returns false if B is too near singular for a polynomial to invert. */
+  async prepare(): Promise<boolean> {
+    const operator = await this.#job.phase("bounds", "Lanczos", () => this.#inverses.next(this.#job));
+    if (operator === undefined) return false;
+    this.#operator = operator;
     const { values: [low], upper } = this.#operator.spectrum;
     // A multiple of the identity has no width of its own.
     this.#upper = upper - low > 1e-13 * Math.abs(upper) ? upper : upper + (Math.abs(upper) || 1);
     this.#maxGain = this.#operator.error > 0 ? -Math.log(this.#operator.error) : Infinity;
+    return true;
   }
 
   /** Filters the vectors from `first` on, which are random, and then makes Ritz vectors of all. */
@@ -89,7 +92,8 @@ export class FilteredIteration implements Disposable {
 
   async step(): Promise<void> {
     const subspace = this.#subspace, { count, tolerance } = this.#settings, { values, width } = subspace;
-    const last = values[count - 1], top = values[width - 1], worst = this.#worst(), errors = subspace.backwardErrors();
+    const errors = this.#errors(), worst = this.#worst(), top = values[width - 1];
+    const edge = errors[count] > tolerance ? count : count - 1, last = values[edge];
     this.#upper = Math.max(this.#upper, top + 0.01 * (top - last), top + 1e-13 * Math.abs(top));
     const upper = this.#upper, nearest = last + (upper - last) * (LEAST_GAIN / 2 / this.#maxDegree) ** 2;
     const interval = { cutoff: Math.max(top, nearest), upper }, clustered = top < nearest;
@@ -104,11 +108,11 @@ export class FilteredIteration implements Disposable {
       this.#useDouble();
     }
 
-    const panels = this.#plan(interval, errors), target = errors.indexOf(worst);
+    const panels = this.#plan(interval, errors.subarray(0, edge + 1)), target = errors.indexOf(worst);
     const degreeOf = (j: number): number =>
       panels.find(({ first, count }) => j >= first && j < first + count)?.degree ?? 0;
     const gainOf = (j: number): number => Math.log(Math.cosh(degreeOf(j) * growthRate(interval, values[j])));
-    const expected = errors.subarray(0, count).map((error, j) => Math.max(tolerance, error / Math.exp(gainOf(j))));
+    const expected = errors.map((error, j) => Math.max(tolerance, error / Math.exp(gainOf(j))));
     const promised = gainOf(target), detail = `iteration ${this.iterations + 1}, residual ${worst.toExponential(1)}`;
     await this.#filterAll(panels, detail);
     await this.#project(this.single ? expected.reduce((a, b) => Math.min(a, b)) / 10 : 0);
@@ -118,7 +122,7 @@ export class FilteredIteration implements Disposable {
       this.#maxDegree = Math.min(DEGREES[1], 2 * this.#maxDegree);
     }
     const achieved = Math.log(worst / this.#worst()),
-      moved = last - subspace.values[count - 1] > 0.1 * (interval.cutoff - last);
+      moved = last - subspace.values[edge] > 0.1 * (interval.cutoff - last);
     if (this.#operator.error > 0) {
       this.#maxGain = resolving ? Math.max(LEAST_GAIN, this.#maxGain) : Math.max(2.5, 1.5 * achieved);
     }
@@ -140,42 +144,44 @@ export class FilteredIteration implements Disposable {
   }
 
   #worst(): number {
-    return this.#subspace.backwardErrors().subarray(0, this.#settings.count).reduce((a, b) => Math.max(a, b));
+    return this.#errors().reduce((a, b) => Math.max(a, b));
   }
 
   /**
-   * Small residuals do not show that no lower eigenvector is missing. One would have grown out of the random vectors
-   * once they have been filtered enough. This is the logarithm of the gain that they still lack.
+   * Those of the wanted pairs, and one more. Small residuals do not show that no lower eigenvector is missing, but one
+   * would outgrow the next pair, which began as a random vector. So that pair must converge too, or stand well clear.
    */
-  #searchLacking(): number {
-    const { values, width } = this.#subspace, last = values[this.#settings.count - 1], { size } = this.#pencil;
-    if (width === size) return 0;
-    const gains = this.#history.map((panel) =>
-      Math.log(Math.cosh(Math.min(100, panel.degree * growthRate(panel, last))))
-    );
-    return Math.log(100 * Math.sqrt(size)) - gains.reduce((a, b) => a + b, 0);
+  #errors(): Float64Array {
+    const { values, residualNorms, norms } = this.#subspace, { count, tolerance } = this.#settings;
+    const errors = this.#subspace.backwardErrors().slice(0, count + 1);
+    const reach = CLEARANCE * residualNorms[count] * norms[count] / Math.max(0, values[count] - values[count - 1]);
+    if (tolerance * reach < errors[count]) errors[count] = tolerance * reach;
+    return errors;
   }
 
   #plan(interval: Interval, errors: Float64Array): Panel[] {
-    const { values, residualNorms, norms } = this.#subspace, { count, tolerance } = this.#settings;
+    const { values, residualNorms, norms } = this.#subspace, { tolerance } = this.#settings;
     const noise = Math.max(this.single ? SINGLE : DOUBLE, this.#operator.error);
     const most = Math.min(this.#maxGain, -Math.log(this.single ? 5 * SINGLE : 1e-12));
     const gains = Array.from(
-      errors.subarray(0, count),
+      errors,
       (error) => error <= tolerance ? 0 : Math.min(most, Math.log(2 * error / tolerance)),
     );
-    gains[count - 1] = Math.max(gains.reduce((a, b) => Math.max(a, b)), Math.min(most, this.#searchLacking() + 0.1));
+    gains[gains.length - 1] = gains.reduce((a, b) => Math.max(a, b));
     const first = gains.findIndex((gain) => gain > 0);
     // A vector's error is its residual over a gap, here that to the cutoff. With B, its length turns that into a value.
     const angles = values.map((value, j) =>
       Math.min(1, 3 * residualNorms[j] * norms[j] / (interval.cutoff - value)) || 0
     );
     const contrast = Math.min(3e6, Math.max(100, 1e14 * Math.max(tolerance, this.#worst() / Math.exp(most))));
+    // Lanczos may have seen an eigenvalue far below any that the subspace holds yet.
+    const unseen = growthRate(interval, this.#operator.spectrum.values[0]);
+    const beyond = first === 0 && unseen > 1.2 * growthRate(interval, values[0]);
     const limits = {
       width: panelWidth(this.#pencil.complex, this.single),
       noise,
       contrast,
-      maxDegree: this.#maxDegree,
+      maxDegree: Math.min(this.#maxDegree, beyond ? Math.log(1e8) / unseen : Infinity),
     };
     const plain = this.#settings.method === "chfsi";
     return planPanels(interval, { values, gains, errors: angles, first }, limits).map((panel) => ({ ...panel, plain }));
@@ -207,11 +213,11 @@ export class FilteredIteration implements Disposable {
         this.products += panel.degree * panel.count;
         this.work += panel.degree * panel.count * this.#operator.cost;
         if (await filter.run(subspace, this.#operator, panel, onStep)) continue;
-        // Either the bound is too low, or single precision's range is too small.
+        // The degree is too high, or the bound too low, or single precision's range too small.
+        this.#maxDegree = Math.max(4, Math.floor(panel.degree / 4));
         this.#upper += 0.2 * (this.#upper - panel.cutoff);
         return this.#useDouble();
       }
-      this.#history.push(panels.at(-1)!);
     });
   }
 
@@ -234,14 +240,14 @@ export class FilteredIteration implements Disposable {
 
   async #escalate(): Promise<void> {
     this.#disappointments = 0;
-    const improves = this.#inverses.canImprove;
-    if (improves) await this.prepare();
-    else if (!this.single && this.#upper > this.#operator.spectrum.upper + this.#span()) this.stalled = true;
-    else if (!this.single) this.#upper += this.#span() / 2;
+    const improves = this.#inverses.canImprove && await this.prepare();
+    if (!improves && !this.single) {
+      // All that is left to doubt is the bound.
+      const { upper } = this.#operator.spectrum,
+        span = Math.max(0, upper - this.#subspace.values[this.#settings.count - 1]);
+      this.stalled = this.#upper >= upper + span / 2;
+      this.#upper += span / 4;
+    }
     if (!improves || this.#operator.error <= SINGLE) this.#useDouble();
-  }
-
-  #span(): number {
-    return Math.max(0, this.#operator.spectrum.upper - this.#subspace.values[this.#settings.count - 1]) / 2;
   }
 }

@@ -18,9 +18,14 @@ export interface FilterOperator {
   cost: number;
 }
 
+interface Jacobi {
+  inverseDiagonal: Block;
+  interval: [number, number];
+}
+
 const ERRORS = [1e-3, 1e-6, 1e-11];
-const MAX_LANCZOS_STEPS = 2048;
-const MAX_POLYNOMIAL_STEPS = 5000;
+/** Of B over its diagonal. The polynomials would have tens of thousands of terms. */
+export const MAX_CONDITION = 1e7;
 
 /** Ever better inverses of B: the identity if B is near that, and then polynomials in B over its diagonal. */
 export class MassInverses implements Disposable {
@@ -28,7 +33,7 @@ export class MassInverses implements Disposable {
   readonly #owned = new DisposableStack();
   #stage: number;
   #exact = false;
-  #jacobi?: { inverseDiagonal: Block; interval: [number, number] };
+  #jacobi?: Jacobi;
   #polynomial?: ChebyshevInverse;
 
   constructor(pencil: UnitPencil) {
@@ -40,7 +45,8 @@ export class MassInverses implements Disposable {
     return !this.#exact && this.#stage < ERRORS.length;
   }
 
-  async next(job: Job): Promise<FilterOperator> {
+  /** Nothing if B is too near singular. */
+  async next(job: Job): Promise<FilterOperator | undefined> {
     const pencil = this.#pencil, { a, b } = pencil, stage = this.#stage++;
     if (b === undefined || stage < 0) {
       const factor = b?.unit ?? 1, { values, weights, upper } = a.spectrum;
@@ -48,8 +54,8 @@ export class MassInverses implements Disposable {
       this.#exact = b === undefined;
       return { matrix: a.operator, factor, error: b ? ERRORS[0] : 0, spectrum, cost: a.cost };
     }
-    const { inverseDiagonal, interval } = this.#jacobi ??= await this.#bound(b, job);
-    const steps = Math.min(MAX_POLYNOMIAL_STEPS, ChebyshevInverse.stepsFor(interval, ERRORS[stage]));
+    if (!(this.#jacobi ??= await this.#bound(b, job))) return undefined;
+    const { inverseDiagonal, interval } = this.#jacobi, steps = ChebyshevInverse.stepsFor(interval, ERRORS[stage]);
     this.#exact = interval[1] - interval[0] < 1e-11 * interval[1];
     this.#polynomial?.[Symbol.dispose]();
     const inverse = this.#polynomial = new ChebyshevInverse(b.operator, inverseDiagonal, interval, steps);
@@ -64,24 +70,26 @@ export class MassInverses implements Disposable {
   }
 
   /** The spectrum of B over its diagonal. It also shows that B is positive definite. */
-  async #bound(b: UnitPart, job: Job): Promise<{ inverseDiagonal: Block; interval: [number, number] }> {
+  async #bound(b: UnitPart, job: Job): Promise<Jacobi | undefined> {
     const { device, size } = this.#pencil, diagonal = b.diagonal ?? new Float64Array(size).fill(1);
     const inverseDiagonal = this.#owned.use(Block.from(device, diagonal.map((entry) => 1 / entry)));
     using lanczos = new Lanczos(this.#pencil, b.operator, diagonalOperator(inverseDiagonal));
-    for (let steps = 32;;) {
+    for (let steps = LANCZOS_STEPS, upper: number | undefined;;) {
       while (lanczos.steps < steps && !lanczos.exhausted) {
         lanczos.step();
-        await job.report(lanczos.steps / MAX_LANCZOS_STEPS, "the spectrum of B");
+        await job.report(lanczos.steps / steps, "the spectrum of B");
       }
-      const { values: [low], upper } = lanczos.estimate();
+      const low = lanczos.lowest();
+      upper ??= lanczos.estimate().upper;
       if (!(low > 1e-14 * upper)) {
         throw notDefinite(b, `it has an eigenvalue that is ${low < -1e-14 * upper ? "negative" : "zero"}`);
       }
+      if (upper > MAX_CONDITION * low) return undefined;
       if (lanczos.exhausted) return { inverseDiagonal, interval: [low * (1 - 1e-12), upper * (1 + 1e-12)] };
       // By Kuczyński and Woźniakowski's bound, the odds of an eigenvalue below half of `low` are then under 1e-6.
       const enough = Math.sqrt(2 * upper / low) * Math.log(2e6 * Math.sqrt(size)) / 2;
-      if (steps >= Math.min(enough, MAX_LANCZOS_STEPS)) return { inverseDiagonal, interval: [0.9 * low, upper] };
-      steps = Math.min(4 * steps, Math.ceil(1.1 * enough), MAX_LANCZOS_STEPS);
+      if (steps >= enough) return { inverseDiagonal, interval: [0.9 * low, upper] };
+      steps = Math.min(2 * steps, Math.ceil(1.1 * enough));
     }
   }
 }

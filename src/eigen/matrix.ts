@@ -3,7 +3,8 @@
 import { InputError } from "../core/errors.ts";
 import { checkInteger } from "../core/validate.ts";
 import { denseOperator } from "../linalg/dense.ts";
-import { compress, type CompressedRows, findEntry, sparseOperator } from "../linalg/sparse.ts";
+import type { NativeOperator } from "../linalg/operator.ts";
+import { compress, findEntry, sparseOperator } from "../linalg/sparse.ts";
 import type { Device } from "../native/device.ts";
 import { functionOperator } from "./function_operator.ts";
 import type { PencilPart } from "./pencil.ts";
@@ -40,17 +41,33 @@ export const MAX_SIZE = 200_000_000;
 const ASYMMETRY = 1e-10;
 
 export function checkSize(matrix: Matrix, name: string): number {
-  if (typeof matrix !== "object" || matrix === null || !("apply" in matrix || "values" in matrix)) {
+  if (
+    typeof matrix !== "object" || matrix === null ||
+    !("apply" in matrix || (matrix.values && !("rows" in matrix && !matrix.rows)))
+  ) {
     throw new InputError(`${name} is not a matrix`, "Give its size, and its values or a function apply");
   }
   return checkInteger(`the size of ${name}`, matrix.size, 1, MAX_SIZE);
 }
 
-/** `owned` takes the native objects. */
-export function pencilPart(matrix: Matrix, name: string, device: Device, owned: DisposableStack): PencilPart {
+/** A matrix that has passed its checks. */
+export interface CheckedMatrix {
+  diagonal?: Float64Array;
+  /** Puts S A S on a device, once. `owned` takes the native object. */
+  toPart(device: Device, owned: DisposableStack, scales?: Float64Array): PencilPart;
+}
+
+export function checkMatrix(matrix: Matrix, name: string): CheckedMatrix {
   const { size, file, complex = false } = matrix, parts = complex ? 2 : 1;
   if ("apply" in matrix) {
-    return { operator: functionOperator(matrix, name), cost: 200 * size, alwaysDouble: true, file };
+    return {
+      toPart: (_device, _owned, scales) => ({
+        operator: functionOperator(matrix, name, scales),
+        cost: 200 * size,
+        alwaysDouble: true,
+        file,
+      }),
+    };
   }
   const values = matrix.values instanceof Float64Array ? matrix.values : Float64Array.from(matrix.values);
   const entries = "rows" in matrix ? matrix.rows.length : size * size;
@@ -66,28 +83,48 @@ export function pencilPart(matrix: Matrix, name: string, device: Device, owned: 
       throw new InputError(`${name} holds ${values[at]}`, "Give finite numbers", { file });
     }
   }
-  if (!("rows" in matrix)) {
-    const own = values.slice(), find = (row: number, column: number): number => row * size + column;
-    const diagonal = symmetrise(matrix, name, own, find, (row) => [row * size, (row + 1) * size], (at) => at % size);
-    return { operator: owned.use(denseOperator(device, size, own)), cost: size * size, diagonal, file };
+  let layout: Layout, operatorOn: (device: Device) => NativeOperator;
+  if ("rows" in matrix) {
+    const [rows, columns] = [matrix.rows, matrix.columns].map((indices) => checkIndices(indices, matrix, name));
+    const sparse = compress({ rows, columns, values, complex }, size, size);
+    layout = {
+      values: sparse.values,
+      find: (row, column) => findEntry(sparse, row, column),
+      startOf: (row) => sparse.starts[row],
+      columnOf: (at) => sparse.columns[at],
+    };
+    operatorOn = (device) => sparseOperator(device, sparse);
+  } else {
+    layout = {
+      values: values.slice(),
+      find: (row, column) => row * size + column,
+      startOf: (row) => row * size,
+      columnOf: (at) => at % size,
+    };
+    operatorOn = (device) => denseOperator(device, size, layout.values);
   }
-  const [rows, columns] = [matrix.rows, matrix.columns].map((indices) => checkIndices(indices, matrix, name));
-  const sparse: CompressedRows = compress({ rows, columns, values, complex }, size, size), { starts } = sparse;
-  const find = (row: number, column: number): number => findEntry(sparse, row, column);
-  const diagonal = symmetrise(
-    matrix,
-    name,
-    sparse.values,
-    find,
-    (row) => [starts[row], starts[row + 1]],
-    (at) => sparse.columns[at],
-  );
+  const diagonal = symmetrise(matrix, name, layout), { startOf, columnOf } = layout;
   return {
-    operator: owned.use(sparseOperator(device, sparse)),
-    cost: 2 * sparse.columns.length + 10 * size,
     diagonal,
-    file,
+    toPart(device, owned, scales): PencilPart {
+      for (let row = 0; scales && row < size; row++) {
+        for (let at = parts * startOf(row); at < parts * startOf(row + 1); at++) {
+          layout.values[at] *= scales[row] * scales[columnOf(Math.floor(at / parts))];
+        }
+      }
+      const own = scales ? diagonal.map((entry, row) => entry * scales[row] ** 2) : diagonal;
+      return { operator: owned.use(operatorOn(device)), cost: 2 * startOf(size) + 10 * size, diagonal: own, file };
+    },
   };
+}
+
+/** Where a matrix's entries are stored, row by row. */
+interface Layout {
+  values: Float64Array;
+  /** -1 for an entry that is not stored. */
+  find(row: number, column: number): number;
+  startOf(row: number): number;
+  columnOf(at: number): number;
 }
 
 function checkIndices(indices: ArrayLike<number>, { size, file }: Square, name: string): Int32Array {
@@ -102,17 +139,14 @@ function checkIndices(indices: ArrayLike<number>, { size, file }: Square, name: 
 function symmetrise(
   { size, complex, file }: Square,
   name: string,
-  values: Float64Array,
-  find: (row: number, column: number) => number,
-  rangeOf: (row: number) => [number, number],
-  columnOf: (at: number) => number,
+  { values, find, startOf, columnOf }: Layout,
 ): Float64Array {
   const real = (at: number): number => at < 0 ? 0 : values[complex ? 2 * at : at];
   const imaginary = (at: number): number => at < 0 || !complex ? 0 : values[2 * at + 1];
   const diagonal = new Float64Array(size).map((_, row) => real(find(row, row)));
   const rounding = 1e-15 * values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
   for (let row = 0; row < size; row++) {
-    for (let [at, end] = rangeOf(row); at < end; at++) {
+    for (let at = startOf(row), end = startOf(row + 1); at < end; at++) {
       const column = columnOf(at), mirror = find(column, row);
       const x = real(at) - real(mirror), y = imaginary(at) + imaginary(mirror);
       if (x === 0 && y === 0) continue;

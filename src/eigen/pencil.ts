@@ -1,6 +1,6 @@
 import { InputError } from "../core/errors.ts";
 import { estimateSpectrum, type SpectrumEstimate, type VectorSpace } from "../linalg/lanczos.ts";
-import { type FusedOperator, scaled } from "../linalg/operator.ts";
+import { type FusedOperator, scaled, type Update } from "../linalg/operator.ts";
 import { Block, scalarOf } from "../native/block.ts";
 
 /** One matrix of A x = λ B x. */
@@ -21,6 +21,8 @@ export interface PencilPart {
 export interface Pencil extends VectorSpace {
   a: PencilPart;
   b?: PencilPart;
+  /** If A and B are S A₀ S and S B₀ S, the diagonal of S, in powers of two. Backward errors then hold for both pencils. */
+  scales?: Float64Array;
 }
 
 export const LANCZOS_STEPS = 40;
@@ -36,6 +38,22 @@ export interface UnitPart extends PencilPart {
 export interface UnitPencil extends Pencil {
   a: UnitPart;
   b?: UnitPart;
+}
+
+/** The norms of S⁻¹ A S⁻¹ and S⁻¹ B S⁻¹. */
+export function unscaledNorms(pencil: Pencil, inverseScales: Block): number[] {
+  using work = new Block(pencil.device, pencil.size, 1, scalarOf(pencil.complex));
+  return [pencil.a, pencil.b!].map((part) => {
+    const update = (x: Block, y: Block, { alpha }: Update): void => {
+      work.scaleRows(inverseScales, x);
+      part.operator.update(work, y, { alpha });
+      y.scaleRows(inverseScales);
+    };
+    return unitPart(pencil, {
+      ...part,
+      operator: { update, apply: (x: Block, y: Block): void => update(x, y, { alpha: 1 }) },
+    }, 1).unit;
+  });
 }
 
 export function normalise(pencil: Pencil, which: "lowest" | "highest"): UnitPencil {
@@ -67,7 +85,7 @@ function unitPart(space: VectorSpace, part: PencilPart, sign: number): UnitPart 
   };
 }
 
-export function notDefinite({ file }: PencilPart, evidence = ""): InputError {
+export function notDefinite({ file }: { file?: string }, evidence = ""): InputError {
   const remedy = "Give a mass matrix whose eigenvalues are all above zero";
   return new InputError(`the matrix B is not positive definite${evidence && `: ${evidence}`}`, remedy, { file });
 }

@@ -8,6 +8,7 @@ import { Block } from "../native/block.ts";
 import { solveDensely } from "./dense_solve.ts";
 import { panelWidth } from "./filter.ts";
 import { FilteredIteration } from "./iteration.ts";
+import { MAX_CONDITION } from "./mass_inverse.ts";
 import type { EigenResult, EigenSettings } from "./options.ts";
 import { normalise, type Pencil, type UnitPencil } from "./pencil.ts";
 import { Subspace } from "./subspace.ts";
@@ -27,8 +28,7 @@ export async function solvePencil(
   job: Job,
   present: (vector: Float64Array) => Float64Array = (vector) => vector,
 ): Promise<EigenResult> {
-  const { size, complex, device } = given, { count, method, tolerance, guess } = settings;
-  const width = widthFor(given, Math.max(count, Math.min(guess.length, 2 * count)));
+  const { size, complex, device } = given, { count, method, tolerance } = settings, width = widthFor(given, count);
   const bytes = complex ? 16 : 8, memory = device.freeMemory();
   const needs = { dense: MATRICES * bytes * size * size, filter: bytes * width * (BLOCKS * size + 40 * width) };
   const denseFits = size <= MAX_DENSE_SIZE && needs.dense <= memory;
@@ -81,15 +81,20 @@ async function iterate(
   budget: number,
   job: Job,
 ): Promise<Run> {
-  const guess = settings.guess.slice(0, 2 * settings.count);
+  const guess = settings.guess.slice(0, settings.count);
   using column = new Block(pencil.device, pencil.size, 1, subspace.vectors.scalar);
-  guess.slice(0, subspace.width).forEach((vector, j) => {
+  guess.forEach((vector, j) => {
     const largest = vector.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
     if (largest > 1e-300) subspace.vectors.copyColumns(j, column.write(vector), 0, [1 / largest]);
   });
   using iteration = new FilteredIteration(pencil, settings, subspace, maxWidth, job);
-  await iteration.prepare();
-  const affordable = (): boolean => iteration.work + 100 * iteration.stepCost < budget;
+  const prepared = await iteration.prepare();
+  if (!prepared && budget === Infinity) {
+    const cause =
+      `the matrix B is not positive definite, or only just: over its diagonal, its condition number is above ${MAX_CONDITION.toExponential()}`;
+    throw new InputError(cause, "If it is definite, choose the method dense", { file: pencil.b!.file });
+  }
+  const affordable = (): boolean => prepared && iteration.work + 100 * iteration.stepCost < budget;
   if (affordable()) await iteration.start(guess.length);
   const converged = (): boolean => iteration.iterations > 0 && iteration.converged;
   while (!converged() && !iteration.stalled && affordable() && iteration.iterations < settings.maxIterations) {
@@ -101,30 +106,16 @@ async function iterate(
 
 async function resultOf(
   { complex, a, b }: UnitPencil,
-  { count, tolerance }: EigenSettings,
+  { count, tolerance, maxIterations }: EigenSettings,
   subspace: Subspace,
   run: Run,
   job: Job,
   present: (vector: Float64Array) => Float64Array,
 ): Promise<EigenResult> {
-  const { values, residualNorms, norms } = subspace, massUnit = b?.unit ?? 1, unit = a.unit / massUnit;
+  const { values } = subspace, massUnit = b?.unit ?? 1, unit = a.unit / massUnit;
   const eigenvalues = Array.from(values.subarray(0, count), (value) => value * unit + 0);
   if (!eigenvalues.every(Number.isFinite)) throw new InputError("the eigenvalues overflow", "Scale the matrices");
-  const residuals = [...subspace.backwardErrors().subarray(0, count)], notes: string[] = [];
-  // An eigenvalue lies within about the residual of each value, so a small backward error may still leave few digits.
-  const vague = eigenvalues.map((_, j) => residualNorms[j] * norms[j]).filter((bound, j) =>
-    bound > 0.01 * Math.abs(values[j])
-  );
-  if (vague.length > 0) {
-    notes.push(
-      `${vague.length} of the eigenvalues ${
-        vague.length > 1 ? "are" : "is"
-      } small beside the matrix, and may be off by ` +
-        `up to ${
-          Math.abs(unit * vague.reduce((x, y) => Math.max(x, y))).toExponential(1)
-        }. A tighter tolerance lowers that.`,
-    );
-  }
+  const residuals = [...subspace.backwardErrors().subarray(0, count)], notes = notesOn(subspace, count, unit);
   subspace.release();
   const vectors = await job.phase(
     "vectors",
@@ -146,9 +137,26 @@ async function resultOf(
   const cause = worst <= tolerance
     ? "a lower eigenvalue may still be missing"
     : `the backward error is ${worst.toExponential(1)}`;
-  const remedy = run.method === "dense" ? "Ask for a looser tolerance" : "Allow more iterations, or a looser tolerance";
+  const remedy = run.iterations >= maxIterations
+    ? "Allow more iterations, or a looser tolerance"
+    : "It has stalled: ask for a looser tolerance";
   throw new ConvergenceError(
     `the eigenpairs did not converge: ${cause} after ${run.iterations} iterations. ${remedy}.`,
     result,
   );
+}
+
+/** An eigenvalue lies within about the residual of each value, so a small backward error may still leave few digits. */
+function notesOn({ values, residualNorms, norms }: Subspace, count: number, unit: number): string[] {
+  const bounds = Array.from({ length: count }, (_, j) => Math.max(residualNorms[j] * norms[j], Number.EPSILON));
+  const vague = bounds.filter((bound, j) => bound > 0.01 * Math.abs(values[j]));
+  if (vague.length === 0) return [];
+  const bound = vague.reduce((a, b) => Math.max(a, b)),
+    some = vague.length > 1 ? `${vague.length} eigenvalues are` : "One eigenvalue is";
+  const remedy = bound > 1e-14
+    ? "A tighter tolerance lowers that"
+    : "No tolerance lowers that: it is the rounding of the largest entries";
+  return [
+    `${some} small beside the matrix, and may be wrong by ${Math.abs(unit * bound).toExponential(1)}. ${remedy}.`,
+  ];
 }

@@ -1,6 +1,6 @@
 import { solveHermitian, type Spectrum } from "../linalg/dense.ts";
 import { Block, scalarOf } from "../native/block.ts";
-import { notDefinite, type Pencil } from "./pencil.ts";
+import { notDefinite, type Pencil, unscaledNorms } from "./pencil.ts";
 
 /** The rounding error of single precision, with the growth of a sum. */
 const SINGLE_ERROR = 2e-7;
@@ -20,11 +20,20 @@ export class Subspace implements Disposable {
   residualNorms: Float64Array = new Float64Array();
   norms: Float64Array;
   readonly #pencil: Pencil;
+  /** For a pencil that has been scaled: S, its inverse, and the norms without it. */
+  readonly #unscaled?: { scales: Block; inverse: Block; norms: number[] };
+  #unscaledErrors?: Float64Array;
   #seed = 100;
 
   /** Its vectors are random. */
   constructor(pencil: Pencil, width: number) {
     this.#pencil = pencil;
+    if (pencil.scales) {
+      const [scales, inverse] = [pencil.scales, pencil.scales.map((scale) => 1 / scale)].map((all) =>
+        Block.from(pencil.device, all)
+      );
+      this.#unscaled = { scales, inverse, norms: unscaledNorms(pencil, inverse) };
+    }
     this.vectors = new Block(pencil.device, pencil.size, width, scalarOf(pencil.complex)).randomise(this.#seed++);
     this.residuals = this.vectors.similar();
     this.weighted = pencil.b ? this.vectors.similar() : this.vectors;
@@ -38,7 +47,9 @@ export class Subspace implements Disposable {
 
   /** Of a pencil whose norms are 1. */
   backwardErrors(): Float64Array {
-    return this.values.map((value, j) => this.residualNorms[j] / ((1 + Math.abs(value)) * this.norms[j]));
+    return this.values.map((value, j) =>
+      Math.max(this.residualNorms[j] / ((1 + Math.abs(value)) * this.norms[j]), this.#unscaledErrors?.[j] ?? 0)
+    );
   }
 
   /** Computes the residuals of vectors that are normalised in B. */
@@ -49,6 +60,18 @@ export class Subspace implements Disposable {
     a.operator.update(vectors, residuals, { alpha: 1, source: weighted, factors: values.map((value) => -value) });
     this.residualNorms = residuals.realDots().map(Math.sqrt);
     this.norms = b ? vectors.realDots().map(Math.sqrt) : values.map(() => 1);
+    if (this.#unscaled === undefined) return;
+    const { scales, inverse, norms: [normA, normB] } = this.#unscaled;
+    const lengths = (block: Block, there: Block, back: Block): Float64Array => {
+      block.scaleRows(there);
+      const squares = block.realDots();
+      block.scaleRows(back);
+      return squares.map(Math.sqrt);
+    };
+    const ofVectors = lengths(vectors, scales, inverse);
+    this.#unscaledErrors = lengths(residuals, inverse, scales).map((length, j) =>
+      length / (normA + Math.abs(values[j]) * normB) / ofVectors[j]
+    );
   }
 
   /**
@@ -109,6 +132,8 @@ export class Subspace implements Disposable {
 
   [Symbol.dispose](): void {
     this.release();
+    this.#unscaled?.scales[Symbol.dispose]();
+    this.#unscaled?.inverse[Symbol.dispose]();
     this.vectors[Symbol.dispose]();
   }
 }

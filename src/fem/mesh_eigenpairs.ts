@@ -59,7 +59,13 @@ export async function meshEigenpairs(
     : null;
   const cost = cells * (degree + 2) ** 4 * (b ? 12 : 4);
   return await solvePencil(
-    { device, size, complex, a: { operator: a, cost }, b: b ? { operator: b, cost, nearIdentity: true } : undefined },
+    {
+      device,
+      size,
+      complex,
+      a: { operator: a, cost },
+      b: b ? { operator: b, cost, nearIdentity: degree > 2 } : undefined,
+    },
     { ...settings, guess },
     job,
     (vector) => {

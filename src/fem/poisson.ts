@@ -79,6 +79,9 @@ export async function solvePoisson(
     using lifted = Block.from(device, fixed);
     problem.matrix.update(lifted, b, { alpha: -1, gamma: 1 });
   }
+  // Squares of the entries must neither overflow nor vanish.
+  const unit = 2 ** Math.round(Math.log2(b.read().reduce((most, entry) => Math.max(most, Math.abs(entry)), 0) || 1));
+  for (const block of [b, x]) block.mix([block], [1 / unit]);
   const preconditioner = await job.phase("setup", "preconditioner", () => problem.preconditioner(kind));
   const outcome = await job.phase("solve", `${unknowns} unknowns`, () =>
     cg(problem.matrix, b, x, {
@@ -91,7 +94,14 @@ export async function solvePoisson(
           `iteration ${iteration}, residual ${residual.toExponential(1)}`,
         ),
     }));
-  values.set(x.read());
+  const solution = x.read();
+  // Flat or graded cells leave a residual from rounding alone, which only a tolerance of the user's own must be below.
+  const rounded = !outcome.converged && outcome.residual < roundingOf(problem, quadrature, kappa, solution, b);
+  if (rounded && options.tolerance === undefined) {
+    outcome.converged = true;
+    notes.push(`Rounding on this mesh leaves the residual ${outcome.residual.toExponential(1)}. The result stands.`);
+  }
+  values.set(solution.map((value) => value * unit));
   if (closed) {
     const offset = (kappa > 0 ? mean / kappa ** 2 : 0) -
       meanOf(values.map((value, node) => value * mesh.weights[node]));
@@ -100,7 +110,19 @@ export async function solvePoisson(
   const result = { values, background: kappa > 0 ? 0 : mean, ...outcome, notes, seconds: job.seconds() };
   if (outcome.converged) return result;
   const reached = `the residual is ${outcome.residual.toExponential(1)} after ${outcome.iterations} iterations`;
-  throw new ConvergenceError(`CG did not converge: ${reached}. Allow more iterations, or a looser tolerance.`, result);
+  const remedy = rounded
+    ? "That is the rounding on this mesh: ask for a looser tolerance"
+    : "Allow more iterations, or use cells that are less flat";
+  throw new ConvergenceError(`CG did not converge: ${reached}. ${remedy}.`, result);
+}
+
+/** The relative residual that rounding in one product can leave. */
+function roundingOf({ space }: Helmholtz, quadrature: Quadrature, kappa: number, x: Float64Array, b: Block): number {
+  const squares = space.diagonal(quadrature, kappa * kappa).reduce(
+    (sum, entry, node) => sum + (entry * x[node]) ** 2,
+    0,
+  );
+  return 30 * Number.EPSILON * Math.sqrt(squares / b.realDots()[0]);
 }
 
 function checkBoundary({ box, unknowns, nodes }: Mesh, boundary: PoissonOptions["boundary"]): void {

@@ -34,7 +34,7 @@ export async function cg(matrix: FusedOperator, b: Block, x: Block, options: CgO
       return { converged: residual <= tolerance, iterations, residual };
     }
     before = residual;
-    for (let last = Infinity; residual > tolerance && iterations < maxIterations;) {
+    for (let last = Infinity, best = residual; residual > tolerance && iterations < maxIterations;) {
       preconditioner.apply(r, work);
       const [product] = r.realDots(work);
       direction.mix([work, direction], [1, product / last]);
@@ -47,6 +47,9 @@ export async function cg(matrix: FusedOperator, b: Block, x: Block, options: CgO
       residual = relative();
       iterations++;
       await onIteration?.(iterations, residual);
+      // In a singular system, rounding feeds the null space until the iteration diverges.
+      best = Math.min(best, residual);
+      if (residual > 1e3 * best) break;
     }
   }
 }

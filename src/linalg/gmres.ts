@@ -11,6 +11,8 @@ export interface GmresOptions {
   preconditioner?: Operator;
   /** Start from what `x` holds, and not from zero. The function may lower the tolerance, given the first residual. */
   warm?: (residual: number) => number;
+  /** Within its first `iterations`, a start from zero goes on to this tolerance, if that is lower. */
+  early?: { iterations: number; tolerance: number };
   /** Called after every iteration. */
   onIteration?: (iteration: number, residual: number) => Promise<void>;
 }
@@ -39,15 +41,19 @@ export async function gmres(matrix: Operator, b: Block, x: Block, options: Gmres
   };
   let iterations = 0, residual = options.warm && scale > 0 ? trueResidual() : Infinity;
   const tolerance = Math.min(options.tolerance, residual < 1 ? options.warm!(residual) : Infinity);
+  const early = residual < 1 ? undefined : options.early;
+  const goesOn = (): boolean =>
+    iterations < maxIterations &&
+    (residual > tolerance || (!!early && iterations < early.iterations && residual > early.tolerance));
   if (!(residual < 1)) {
     x.combine([b], [0]);
     basis[0].combine([b], [1]);
     residual = scale === 0 ? 0 : scale / scale;
   }
 
-  while (residual > tolerance && iterations < maxIterations) {
+  while (goesOn()) {
     const problem = new HessenbergLeastSquares(normalise(basis[0]));
-    for (let step = 0; step < restart && residual > tolerance && iterations < maxIterations; step++) {
+    for (let step = 0; step < restart && goesOn(); step++) {
       const next = basis[step + 1] ??= owned.use(b.similar());
       matrix.apply(precondition(basis[step]), next);
       residual = problem.addColumn(orthonormalise(next, basis.slice(0, step + 1))) / scale;
@@ -57,7 +63,7 @@ export async function gmres(matrix: Operator, b: Block, x: Block, options: Gmres
     const coefficients = problem.solve();
     basis[0].combine(basis.slice(0, coefficients.length), coefficients);
     x.combine([x, precondition(basis[0])], [1, 1]);
-    if (residual > tolerance) residual = trueResidual();
+    if (residual > tolerance || goesOn()) residual = trueResidual();
   }
   return { converged: residual <= tolerance, iterations, residual };
 }

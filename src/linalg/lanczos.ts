@@ -53,6 +53,20 @@ export class Lanczos implements Disposable {
     this.exhausted = !(beta > 1e-13 * Math.hypot(alpha, previous));
   }
 
+  /** The lowest Ritz value, by bisection on the signs of the pivots, which is quick after any number of steps. */
+  lowest(): number {
+    const diagonal = this.#diagonal, beside = this.#beside;
+    let high = diagonal[0],
+      low = diagonal.reduce((least, entry, k) => Math.min(least, entry - beside[k] - (beside[k - 1] ?? 0)), high);
+    for (let step = 0; step < 64; step++) {
+      const middle = (low + high) / 2;
+      let pivot = 1;
+      if (diagonal.every((entry, k) => (pivot = entry - middle - (beside[k - 1] ?? 0) ** 2 / pivot) > 0)) low = middle;
+      else high = middle;
+    }
+    return high;
+  }
+
   estimate(): SpectrumEstimate {
     const n = this.steps, matrix = new Float64Array(n * n);
     for (let k = 0; k < n; k++) {

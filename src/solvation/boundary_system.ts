@@ -63,6 +63,8 @@ export interface BoundarySystem extends Disposable {
   readonly preconditioner: Operator;
   /** In Å². */
   readonly area: number;
+  /** Each node's share of the area, up to a factor, if the residual is to be an integral and not a sum over nodes. */
+  readonly residualShares?: Float64Array;
   sourceTerms(charges: Charges): Float64Array;
   /** At each charge, in e/Å. */
   reactionPotentials(charges: Charges, unknowns: Float64Array): Float64Array;

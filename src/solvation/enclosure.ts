@@ -25,3 +25,19 @@ export function checkChargesInside(mesher: Mesher, mesh: SurfaceMesh, charges: C
     );
   });
 }
+
+/**
+ * How much charges close under the surface magnify the sums' errors. Each has an energy of about q²/depth, spread over
+ * the many scales from its depth up, whose errors add. Those of different charges average out.
+ */
+export function shallowness({ surface }: Mesher, { positions: p, values, atoms, molecule }: Charges): number {
+  let energy = 0, squares = 0;
+  atoms.forEach((atom, k) => {
+    const radius = molecule.radii[atom], typical = surface.typicalRadius;
+    const below = radius > typical / 2 ? radius : Math.abs(surface.depth(p[3 * k], p[3 * k + 1], p[3 * k + 2]));
+    const depth = Math.min(typical, Math.max(below, radius, MIN_RADIUS)), own = values[k] ** 2 / depth;
+    energy += own;
+    squares += own * own * (typical / depth) ** 1.5;
+  });
+  return Math.sqrt(squares) / energy || 0;
+}

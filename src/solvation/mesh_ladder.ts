@@ -4,7 +4,7 @@ import type { Job } from "../core/job.ts";
 import type { Device } from "../native/device.ts";
 import type { SurfaceMesh } from "../surface/mesh.ts";
 import type { Mesher } from "../surface/mesher.ts";
-import { checkChargesInside, findStrayCharge } from "./enclosure.ts";
+import { checkChargesInside, findStrayCharge, shallowness } from "./enclosure.ts";
 import { type Contribution, estimateError, extrapolate } from "./error_estimate.ts";
 import { MeshBudget } from "./mesh_budget.ts";
 import type { Solute } from "./solute.ts";
@@ -57,7 +57,7 @@ export async function climbLadder(
     let failure: string | undefined;
     for (const { solute, mesher } of terms) {
       // A solute that screens better than its solvent magnifies the sums' errors.
-      const margin = Math.max(1, 2 * solute.medium.epsIn / solute.medium.epsOut);
+      const margin = Math.max(1, 2 * solute.medium.epsIn / solute.medium.epsOut, shallowness(mesher, solute.charges));
       const problem = await solute.solve(
         meshes.get(mesher)!,
         solverSettings(goal.solver, share / margin, false),

@@ -21,6 +21,7 @@ export class NodePatchSystem implements BoundarySystem {
   readonly preconditioner: Operator;
   readonly matrix: BoundaryOperator;
   readonly area: number;
+  readonly residualShares?: Float64Array;
 
   readonly #owned: DisposableStack;
   readonly #device: Device;
@@ -43,6 +44,8 @@ export class NodePatchSystem implements BoundarySystem {
     const { area, vertexAreas } = measure(mesh, findComponents(mesh), corrected ? "curved" : "flat");
     const cores = corrected ? vertexAreas.map((patch) => CORE_PER_ROOT_AREA * Math.sqrt(patch)) : undefined;
     this.area = area;
+    // Our meshes crowd their vertices near a shallow charge, where they would drown the rest of the residual.
+    if (corrected) this.residualShares = vertexAreas.map((patch) => patch * vertexAreas.length / area);
     this.#device = device;
     this.#medium = medium;
     this.#corrected = corrected;

@@ -4,7 +4,7 @@
 import type { Operator } from "../linalg/operator.ts";
 import { Block } from "../native/block.ts";
 import type { Device } from "../native/device.ts";
-import { cubeAround } from "../summation/cube.ts";
+import { chooseCubeNow } from "../summation/cube.ts";
 import { COULOMB, RadialKernel } from "../summation/kernel.ts";
 import { Plan, type PlanSettings } from "../summation/plan.ts";
 import { StoredPoints } from "../summation/points.ts";
@@ -125,6 +125,6 @@ export class PanelSystem implements BoundarySystem {
 }
 
 function treeOfCubes(device: Device, points: Float64Array): Tree {
-  const { low, high } = new StoredPoints(points, "point");
-  return Tree.of(device, points, CUBE_LEAF_SIZE, { cube: cubeAround(low, high) });
+  const cube = chooseCubeNow(device, new StoredPoints(points, "point"), CUBE_LEAF_SIZE);
+  return Tree.of(device, points, CUBE_LEAF_SIZE, { cube });
 }

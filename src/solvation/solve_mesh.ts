@@ -29,6 +29,8 @@ export interface MeshSolution extends GmresResult {
 const RESTART = 40;
 /** A solve that takes no more starts from zero on every mesh, since that finds the energy's own modes first. */
 const FEW_ITERATIONS = 8;
+/** In a quick solve the residual lies in a few smooth modes, and moves the energy by its whole size. */
+const QUICK_RESIDUAL = 3e-4;
 /** A warm start's residual must fall by this much, or the error estimate would not see the change between meshes. */
 const WARM_GAIN = 15;
 /** Of products in single precision. */
@@ -59,9 +61,9 @@ export async function solveOnMesh(
   checkSchemeCost(settings, mesh.positions.length / 3, device);
   using system = await job.phase("setup", detail, () => discretise(mesh, medium, settings, device));
   const terms = await job.phase("setup", detail, () => system.sourceTerms(charges));
-  const tolerance = settings.residual, weight = fluxWeight(terms, medium);
-  using weights = Block.from(device, terms.map((_, at) => at & 1 ? weight : 1));
-  using inverseWeights = Block.from(device, terms.map((_, at) => at & 1 ? 1 / weight : 1));
+  const tolerance = settings.residual, rowWeights = weightsOf(terms, medium, system.residualShares);
+  using weights = Block.from(device, rowWeights);
+  using inverseWeights = Block.from(device, rowWeights.map((weight) => 1 / weight));
   using sources = Block.from(device, terms);
   using unknowns = sources.similar();
   using unweighted = sources.similar();
@@ -87,6 +89,7 @@ export async function solveOnMesh(
       tolerance,
       maxIterations: settings.maxIterations,
       restart: RESTART,
+      early: { iterations: FEW_ITERATIONS, tolerance: QUICK_RESIDUAL },
       warm: coarser && ((first: number): number => Math.max(BEST_RESIDUAL, first / WARM_GAIN)),
       preconditioner,
       onIteration: (iteration: number, residual: number): Promise<void> =>
@@ -103,11 +106,12 @@ export async function solveOnMesh(
 }
 
 /**
- * The weight of the second equation in the residual. The equations' sizes differ by the length |S1|/|S2|. Where that is
- * many Debye lengths, a plain sum hides errors of the second that the salt carries into the energy, by about this factor.
+ * Of each row in the residual. The equations' sizes differ by the length |S1|/|S2|. Where that is many Debye lengths, a
+ * plain sum hides errors of the second that the salt carries into the energy, so that one weighs more.
  */
-function fluxWeight(terms: Float64Array, { kappa }: Medium): number {
-  const squares = [0, 0];
-  for (let at = 0; at < terms.length; at++) squares[at & 1] += terms[at] ** 2;
-  return Math.max(1, 2 * kappa * Math.sqrt(squares[0] / squares[1]) || 1);
+function weightsOf(terms: Float64Array, { kappa }: Medium, shares?: Float64Array): Float64Array {
+  const weights = terms.map((_, at) => shares ? Math.sqrt(Math.max(shares[at >> 1], 1e-12)) : 1), squares = [0, 0];
+  for (let at = 0; at < terms.length; at++) squares[at & 1] += (weights[at] * terms[at]) ** 2;
+  const ofFlux = Math.max(1, 2 * kappa * Math.sqrt(squares[0] / squares[1]) || 1);
+  return weights.map((weight, at) => at & 1 ? ofFlux * weight : weight);
 }

@@ -20,30 +20,55 @@ export async function chooseCube(
   leafSize: number,
   job: Job,
 ): Promise<Float64Array> {
+  const { cubes, sample, sampleLeafSize, workOn } = trialOf(sources, targets, leafSize), works: number[] = [];
+  // The trial trees are too small to share out, so each gets a thread of its own.
+  using device = new Device({ threads: 1 });
+  for (let first = 0; first < cubes.length; first += threads) {
+    const builds = cubes.slice(first, first + threads).map((cube) =>
+      Tree.build(device, sample, sampleLeafSize, cube, new Job())
+    );
+    works.push(...(await Promise.all(builds)).map(workOn));
+    await job.report(0);
+  }
+  return cubes[works.indexOf(Math.min(...works))];
+}
+
+/** The same on this thread, for targets that are the sources. */
+export function chooseCubeNow(device: Device, points: StoredPoints, leafSize: number): Float64Array {
+  const { cubes, sample, sampleLeafSize, workOn } = trialOf(points, points, leafSize);
+  const works = cubes.map((cube) => workOn(Tree.of(device, sample, sampleLeafSize, { cube })));
+  return cubes[works.indexOf(Math.min(...works))];
+}
+
+interface Trial {
+  cubes: Float64Array[];
+  sample: Float64Array;
+  sampleLeafSize: number;
+  /** It disposes of the sample's tree. */
+  workOn(tree: Tree): number;
+}
+
+function trialOf(sources: StoredPoints, targets: Points, leafSize: number): Trial {
   const { low, high } = jointBounds(sources, targets), stride = Math.ceil(leafSize / SAMPLE_LEAF_SIZE);
   const sample = new Float64Array(3 * Math.floor(sources.count / stride));
   for (let k = 0; 3 * k < sample.length; k++) {
     const at = 3 * Math.floor((k + jitter(k * k)) * stride);
     for (let axis = 0; axis < 3; axis++) sample[3 * k + axis] = sources.coordinates[at + axis];
   }
-  // The trial trees are too small to share out, so each gets a thread of its own.
-  using device = new Device({ threads: 1 });
-  const tryCube = async (enlargement: number): Promise<{ cube: Float64Array; work: number }> => {
-    const cube = cubeAround(low, high, enlargement);
-    using tree = await Tree.build(device, sample, Math.max(1, Math.round(leafSize / stride)), cube, new Job());
-    const { leaves, pairsWithinLeaves } = tree.census();
-    return { cube, work: pairsWithinLeaves * stride ** 2 + leaves * (BEST_FILLING * leafSize) ** 2 };
+  return {
+    cubes: ENLARGEMENTS.map((enlargement) => cubeAround(low, high, enlargement)),
+    sample,
+    sampleLeafSize: Math.max(1, Math.round(leafSize / stride)),
+    workOn(given: Tree): number {
+      using tree = given;
+      const { leaves, pairsWithinLeaves } = tree.census();
+      return pairsWithinLeaves * stride ** 2 + leaves * (BEST_FILLING * leafSize) ** 2;
+    },
   };
-  const trials = [];
-  for (let first = 0; first < ENLARGEMENTS.length; first += threads) {
-    trials.push(...await Promise.all(ENLARGEMENTS.slice(first, first + threads).map(tryCube)));
-    await job.report(0);
-  }
-  return trials.reduce((best, trial) => trial.work < best.work ? trial : best).cube;
 }
 
 /** Its numbers are small multiples of one power of two, so that the centres of all smaller cubes are exact. */
-export function cubeAround(low: number[], high: number[], enlargement = 1): Float64Array {
+function cubeAround(low: number[], high: number[], enlargement: number): Float64Array {
   const extent = Math.max(...high.map((x, axis) => x - low[axis]));
   const reach = Math.max(...low.map(Math.abs), ...high.map(Math.abs));
   const wanted = Math.max(extent * enlargement, reach * 2 ** -42, 1e-100),

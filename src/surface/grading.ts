@@ -8,7 +8,7 @@ const CHARGE_REACH = 1.0;
 /** The same for an atom's own curvature. */
 const CURVATURE_REACH = 0.5;
 /** The finest edge, as a share of the coarsest. */
-const FINEST = 1 / 128;
+const FINEST = 1 / 4096;
 
 /**
  * Edge lengths that shrink in proportion to the distance from an atom's centre, within its reach. The field of a
