@@ -4,16 +4,17 @@ import { Block, scalarOf } from "../native/block.ts";
 import { notDefinite, type PencilPart, type UnitPencil } from "./pencil.ts";
 import { Subspace } from "./subspace.ts";
 
+/** The condition number of a B whose lowest eigenvalue is lost in rounding. */
+const SINGULAR = 2e14;
+
 /** The lowest pairs, by LAPACK on the full matrices. */
 export async function solveDensely(pencil: UnitPencil, count: number, tolerance: number, job: Job): Promise<Subspace> {
   const { size, a, b } = pencil, parts = pencil.complex ? 2 : 1;
-  const factor = b && entriesOf(pencil, b);
-  const diagonal = (): Float64Array => new Float64Array(b ? size : 0).map((_, k) => factor![parts * k * (size + 1)]);
-  const before = diagonal(), spectrum = await solveLargeHermitian(job, size, entriesOf(pencil, a), factor);
+  const spectrum = await solveLargeHermitian(job, size, entriesOf(pencil, a), b && entriesOf(pencil, b));
   if (spectrum === undefined) throw notDefinite(b!);
-  // Rounding lets a singular matrix through Cholesky's method half the time, with a pivot of its own size.
-  if (diagonal().some((pivot, k) => pivot * pivot < 4 * (size + 20) * Number.EPSILON * before[k])) {
-    throw notDefinite(b!, "it is singular but for rounding");
+  // Rounding lets a singular matrix through Cholesky's method half the time. The vectors give B⁻¹ = X Xᴴ, and so its trace.
+  if (b && !(spectrum.vectors.reduce((sum, entry) => sum + entry * entry, 0) < SINGULAR)) {
+    throw notDefinite(b, "it is singular but for rounding");
   }
   const subspace = new Subspace(pencil, count);
   const adopt = ({ values, vectors }: Spectrum, scales?: Float64Array): number => {

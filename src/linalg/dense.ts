@@ -16,7 +16,7 @@ export interface Spectrum {
 
 type Numbers = Float64Array<ArrayBuffer>;
 
-/** All pairs of A x = λ B x, or nothing if B is not positive definite. A is overwritten, and B by Cholesky's factor. */
+/** All pairs of A x = λ B x, or nothing if B is not positive definite. Both matrices are overwritten. */
 export function solveHermitian(size: number, a: Float64Array, b?: Float64Array): Spectrum | undefined {
   const { operands, result } = problemOf(size, a, b);
   check(native().pf_hermitian_solve(...operands, null));
