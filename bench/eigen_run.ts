@@ -18,6 +18,7 @@ if (problem === "oscillator") {
 }
 console.log(JSON.stringify({
   seconds: result.seconds.total,
+  filterSeconds: result.seconds.filter,
   error: Math.max(...result.eigenvalues.map((value, j) => Math.abs(value - exact[j]))),
   residual: Math.max(...result.residuals),
   bytesBefore: before.bytes,

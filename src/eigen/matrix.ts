@@ -144,32 +144,30 @@ function symmetrise(
   const real = (at: number): number => at < 0 ? 0 : values[complex ? 2 * at : at];
   const imaginary = (at: number): number => at < 0 || !complex ? 0 : values[2 * at + 1];
   const diagonal = new Float64Array(size).map((_, row) => real(find(row, row)));
-  const rounding = 1e-15 * values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  let rounding: number | undefined;
+  const reconcile = (row: number, column: number, at: number, mirror: number): void => {
+    rounding ??= 1e-15 * values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    const x = real(at) - real(mirror), y = imaginary(at) + imaginary(mirror);
+    const scale = Math.hypot(real(at), imaginary(at)) +
+      Math.sqrt(Math.abs(diagonal[row])) * Math.sqrt(Math.abs(diagonal[column]));
+    if (!(Math.hypot(x, y) <= Math.max(rounding, ASYMMETRY * scale))) {
+      const [i, j] = file === undefined ? [row, column] : [row + 1, column + 1];
+      const text = (k: number): string =>
+        `${real(k)}${complex ? `${imaginary(k) < 0 ? "" : "+"}${imaginary(k)}i` : ""}`;
+      const twin = i === j ? "" : `, and entry (${j}, ${i}) is ${text(mirror)}`;
+      const kind = complex ? "Hermitian" : "symmetric (Hermitian)";
+      const cause = `the matrix ${name} is not ${kind}: entry (${i}, ${j}) is ${text(at)}${twin}`;
+      throw new InputError(cause, "Give one that equals its conjugate transpose", { file });
+    }
+    const mean = mirror < 0 ? [0, 0] : [real(at) - x / 2, imaginary(at) - y / 2];
+    for (const [place, sign] of mirror < 0 ? [[at, 1]] : [[at, 1], [mirror, -1]]) {
+      values.set(complex ? [mean[0], sign * mean[1]] : [mean[0]], complex ? 2 * place : place);
+    }
+  };
   for (let row = 0; row < size; row++) {
     for (let at = startOf(row), end = startOf(row + 1); at < end; at++) {
       const column = columnOf(at), mirror = find(column, row);
-      const x = real(at) - real(mirror), y = imaginary(at) + imaginary(mirror);
-      if (x === 0 && y === 0) continue;
-      const scale = Math.hypot(real(at), imaginary(at)) +
-        Math.sqrt(Math.abs(diagonal[row])) * Math.sqrt(Math.abs(diagonal[column]));
-      if (!(Math.hypot(x, y) <= Math.max(rounding, ASYMMETRY * scale))) {
-        const [i, j] = file === undefined ? [row, column] : [row + 1, column + 1];
-        const text = (k: number): string =>
-          `${real(k)}${complex ? `${imaginary(k) < 0 ? "" : "+"}${imaginary(k)}i` : ""}`;
-        const evidence = `entry (${i}, ${j}) is ${text(at)}${
-          i === j ? "" : `, and entry (${j}, ${i}) is ${text(mirror)}`
-        }`;
-        const kind = complex ? "Hermitian" : "symmetric (Hermitian)";
-        throw new InputError(
-          `the matrix ${name} is not ${kind}: ${evidence}`,
-          "Give one that equals its conjugate transpose",
-          { file },
-        );
-      }
-      const mean = mirror < 0 ? [0, 0] : [real(at) - x / 2, imaginary(at) - y / 2];
-      for (const [place, sign] of mirror < 0 ? [[at, 1]] : [[at, 1], [mirror, -1]]) {
-        values.set(complex ? [mean[0], sign * mean[1]] : [mean[0]], complex ? 2 * place : place);
-      }
+      if (real(at) !== real(mirror) || imaginary(at) !== -imaginary(mirror)) reconcile(row, column, at, mirror);
     }
   }
   return diagonal;
