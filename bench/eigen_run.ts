@@ -4,15 +4,14 @@ import { eigenpairs, type EigenResult, hexMesh, meshEigenpairs } from "../mod.ts
 import { oscillator } from "../tests/support/oscillator.ts";
 
 const [problem, precision] = Deno.args as [string, "mixed" | "double"];
-let result: EigenResult, exact: ArrayLike<number>;
-const before = { bytes: 0 };
+let result: EigenResult, exact: ArrayLike<number>, bytesBefore: number;
 if (problem === "oscillator") {
   const { matrix, spectrum } = oscillator(48);
-  before.bytes = Deno.memoryUsage().rss;
+  bytesBefore = Deno.memoryUsage().rss;
   [result, exact] = [await eigenpairs(matrix, { count: 100, precision }), spectrum];
 } else {
   const mesh = hexMesh({ box: 50, divisions: 4, degree: 5, refine: [{ point: [0, 0, 0], size: 0.4 }] });
-  before.bytes = Deno.memoryUsage().rss;
+  bytesBefore = Deno.memoryUsage().rss;
   result = await meshEigenpairs(mesh, (x, y, z) => -1 / Math.hypot(x, y, z), { count: 5, precision });
   exact = [-1 / 2, -1 / 8, -1 / 8, -1 / 8, -1 / 8];
 }
@@ -21,6 +20,6 @@ console.log(JSON.stringify({
   filterSeconds: result.seconds.filter,
   error: Math.max(...result.eigenvalues.map((value, j) => Math.abs(value - exact[j]))),
   residual: Math.max(...result.residuals),
-  bytesBefore: before.bytes,
+  bytesBefore,
   subspaceBytes: 8 * result.subspace * result.vectors[0].length,
 }));

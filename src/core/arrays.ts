@@ -8,6 +8,11 @@ export function withRoom<Array extends Growable>(array: Array, length: number): 
   return longer;
 }
 
+/** The largest absolute value, or 0 if there is none. It is NaN if any is. */
+export function largestSize(values: Float64Array): number {
+  return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+}
+
 /** Items listed by group: those of group g are `items[starts[g]]` up to `items[starts[g + 1]]`. */
 export interface Groups {
   starts: Int32Array;

@@ -1,3 +1,4 @@
+import { largestSize } from "../core/arrays.ts";
 import { InputError } from "../core/errors.ts";
 import type { FusedOperator, Update } from "../linalg/operator.ts";
 import { Block } from "../native/block.ts";
@@ -58,7 +59,7 @@ function checkHermitian(product: (x: Float64Array) => Float64Array, length: numb
     new Float64Array(length).map((_, k) => (Math.sin((k + seed / 3) * 12.9898) * 43758.5453) % 1)
   );
   const [au, av] = [u, v].map((x) => product(x.slice()));
-  const unit = [au, av].reduce((most, y) => y.reduce((a, b) => Math.max(a, Math.abs(b)), most), 0);
+  const unit = Math.max(largestSize(au), largestSize(av));
   if (unit === 0) {
     throw new InputError(`the function of ${name} leaves y zero`, "Write the product into the entries of y");
   }

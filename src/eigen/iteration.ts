@@ -99,7 +99,7 @@ export class FilteredIteration implements Disposable {
     const interval = { cutoff: Math.max(top, nearest), upper }, clustered = top < nearest;
     const lowest = values[errors.findIndex((error) => error > tolerance)];
     const widens = this.#maxDegree >= WIDENING_DEGREES[top - last < 0.02 * (top - lowest) ? 0 : 1];
-    if (clustered && widens && width < this.#maxWidth && worst > tolerance) {
+    if (clustered && widens && width < this.#maxWidth) {
       subspace.grow(Math.min(this.#maxWidth, 16 * Math.ceil(1.5 * width / 16)));
       return this.start(width, interval.cutoff);
     }
@@ -121,12 +121,12 @@ export class FilteredIteration implements Disposable {
     if (resolving || panels.at(-1)!.degree >= this.#maxDegree) {
       this.#maxDegree = Math.min(DEGREES[1], 2 * this.#maxDegree);
     }
-    const achieved = Math.log(worst / this.#worst()),
-      moved = last - subspace.values[edge] > 0.1 * (interval.cutoff - last);
+    const left = this.#worst(), achieved = Math.log(worst / left);
+    const moved = last - subspace.values[edge] > 0.1 * (interval.cutoff - last);
     if (this.#operator.error > 0) {
       this.#maxGain = resolving ? Math.max(LEAST_GAIN, this.#maxGain) : Math.max(2.5, 1.5 * achieved);
     }
-    const poor = this.#worst() > tolerance && achieved < Math.min(1, 0.2 * promised) && !moved &&
+    const poor = left > tolerance && achieved < Math.min(1, 0.2 * promised) && !moved &&
       !(resolving && achieved > 0);
     this.#disappointments = poor ? this.#disappointments + 1 : 0;
     // A bound that is too low lets the highest vectors in.

@@ -1,5 +1,6 @@
 // The forms in which users give a matrix, and their checks.
 
+import { largestSize } from "../core/arrays.ts";
 import { InputError } from "../core/errors.ts";
 import { checkInteger } from "../core/validate.ts";
 import { denseOperator } from "../linalg/dense.ts";
@@ -146,7 +147,7 @@ function symmetrise(
   const diagonal = new Float64Array(size).map((_, row) => real(find(row, row)));
   let rounding: number | undefined;
   const reconcile = (row: number, column: number, at: number, mirror: number): void => {
-    rounding ??= 1e-15 * values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    rounding ??= 1e-15 * largestSize(values);
     const x = real(at) - real(mirror), y = imaginary(at) + imaginary(mirror);
     const scale = Math.hypot(real(at), imaginary(at)) +
       Math.sqrt(Math.abs(diagonal[row])) * Math.sqrt(Math.abs(diagonal[column]));

@@ -1,3 +1,4 @@
+import { largestSize } from "../core/arrays.ts";
 import { InputError } from "../core/errors.ts";
 import { estimateSpectrum, type SpectrumEstimate, type VectorSpace } from "../linalg/lanczos.ts";
 import { type FusedOperator, scaled, type Update } from "../linalg/operator.ts";
@@ -69,7 +70,7 @@ function unitPart(space: VectorSpace, part: PencilPart, sign: number): UnitPart 
   using x = new Block(space.device, space.size, 1, scalarOf(space.complex)).randomise(7);
   using y = x.similar();
   part.operator.apply(x, y);
-  const largest = y.read().reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const largest = largestSize(y.read());
   if (largest !== 0 && !(largest > 1e-290 && largest < 1e290)) {
     throw new InputError(`a product with the matrix has the entry ${largest}`, "Scale it to within 1e±290", part);
   }

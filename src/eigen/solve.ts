@@ -1,5 +1,6 @@
 // The choice between the filter and LAPACK, and the result of either.
 
+import { largestSize } from "../core/arrays.ts";
 import { ConvergenceError, InputError } from "../core/errors.ts";
 import type { Job } from "../core/job.ts";
 import { gibibytes } from "../core/text.ts";
@@ -84,7 +85,7 @@ async function iterate(
   const guess = settings.guess.slice(0, settings.count);
   using column = new Block(pencil.device, pencil.size, 1, subspace.vectors.scalar);
   guess.forEach((vector, j) => {
-    const largest = vector.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
+    const largest = largestSize(vector);
     if (largest > 1e-300) subspace.vectors.copyColumns(j, column.write(vector), 0, [1 / largest]);
   });
   using iteration = new FilteredIteration(pencil, settings, subspace, maxWidth, job);

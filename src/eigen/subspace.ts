@@ -113,8 +113,7 @@ export class Subspace implements Disposable {
   /** Adds random vectors. The residuals are then out of date. */
   grow(width: number): void {
     const old = this.vectors, generalised = this.weighted !== old;
-    this.residuals[Symbol.dispose]();
-    if (generalised) this.weighted[Symbol.dispose]();
+    this.release();
     this.vectors = new Block(old.device, old.rows, width, old.scalar).randomise(this.#seed++, old.width);
     this.vectors.copyColumns(0, old, 0, this.values.map(() => 1));
     old[Symbol.dispose]();

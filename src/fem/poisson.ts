@@ -1,3 +1,4 @@
+import { largestSize } from "../core/arrays.ts";
 import { ConvergenceError, InputError } from "../core/errors.ts";
 import { Job, JOB_KEYS, type JobOptions } from "../core/job.ts";
 import { checkChoice, checkInteger, checkKeys, checkRange } from "../core/validate.ts";
@@ -80,7 +81,7 @@ export async function solvePoisson(
     problem.matrix.update(lifted, b, { alpha: -1, gamma: 1 });
   }
   // Squares of the entries must neither overflow nor vanish.
-  const unit = 2 ** Math.round(Math.log2(b.read().reduce((most, entry) => Math.max(most, Math.abs(entry)), 0) || 1));
+  const unit = 2 ** Math.round(Math.log2(largestSize(b.read()) || 1));
   for (const block of [b, x]) block.mix([block], [1 / unit]);
   const preconditioner = await job.phase("setup", "preconditioner", () => problem.preconditioner(kind));
   const outcome = await job.phase("solve", `${unknowns} unknowns`, () =>

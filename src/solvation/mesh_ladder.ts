@@ -49,18 +49,20 @@ export async function climbLadder(
   const budget = new MeshBudget(terms.map(({ mesher }) => mesher), device), { creased } = budget;
   const clamp = (share: number): number => Math.min(Math.max(share || 0, SOLVER_SHARES[0]), SOLVER_SHARES[1]);
   let scale = budget.firstScale(goal.tolerance), share = clamp(SOLVER_PART * goal.tolerance / terms.length ** 2);
+  // A solute that screens better than its solvent magnifies the sums' errors, as shallow charges do.
+  const margins = terms.map(({ solute: { medium, charges }, mesher }) =>
+    Math.max(1, 2 * medium.epsIn / medium.epsOut, shallowness(mesher, charges))
+  );
   let outcome: LadderOutcome | undefined, obstacle: string | undefined;
   for (let step = 1; obstacle === undefined; step++, scale *= Math.SQRT2) {
     const lastTry = step === MAX_RUNGS || budget.obstacleTo(scale * Math.SQRT2) !== undefined;
     const meshes = await meshAll(terms, scale, budget.typicalRadius, job, lastTry);
     if (meshes === undefined) continue;
     let failure: string | undefined;
-    for (const { solute, mesher } of terms) {
-      // A solute that screens better than its solvent magnifies the sums' errors.
-      const margin = Math.max(1, 2 * solute.medium.epsIn / solute.medium.epsOut, shallowness(mesher, solute.charges));
+    for (const [k, { solute, mesher }] of terms.entries()) {
       const problem = await solute.solve(
         meshes.get(mesher)!,
-        solverSettings(goal.solver, share / margin, false),
+        solverSettings(goal.solver, share / margins[k], false),
         scale,
       );
       failure ??= problem;
