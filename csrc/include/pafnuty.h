@@ -160,6 +160,30 @@ PF_API pf_status pf_tensor_form_create(pf_handle map, pf_handle weights, pf_hand
 PF_API pf_status pf_tensor_add_products(pf_handle map, pf_handle x, pf_handle y, const double* factors, int32_t length,
                                         pf_handle sums);
 
+/* The same functions around `count` centres, on the Gauss points of an unrefined box. All arrays are on the host.
+ * `grid` holds the cells along each edge, whether each is periodic, and the points along a cell's edge. `breaks` holds
+ * the fractions of each edge's borders in turn, and `rule` the points and then the weights on [0, 1]. `table_sizes`
+ * holds the number of radial functions, the pieces of each, and whether they are times r. For each, `cubics` has four
+ * coefficients of every piece in sqrt(r/reach) pieces, and four zeros. It stands for 2l + 1 functions with the angular
+ * factors sqrt(4 pi/(2l + 1)) Y_lm. `centres` are fractions. `spans` gets each sphere's first cell and cells along each
+ * edge. */
+PF_API pf_status pf_spheres_create(pf_handle device, const double edges[9], const int32_t grid[7], const double* breaks,
+                                   const double* rule, const int32_t table_sizes[3], const int32_t* ls, double reach,
+                                   const double* cubics, int32_t count, const double* centres, int32_t* spans,
+                                   pf_handle* spheres);
+/* Adds each sphere's functions, times its weight, to `fields`, which is [function][point] and has `length` numbers. */
+PF_API pf_status pf_spheres_add(pf_handle spheres, const double* weights, double* fields, double length);
+/* With s = sum f chi and v = sum f grad chi for the `fields` f, adds to `moments` the integrals of s and v with the
+ * corners' trilinear shapes, as [4][cell][8], and to twelve `sums` of each sphere those of v and v (x - centre)^T. */
+PF_API pf_status pf_spheres_pull(pf_handle spheres, const double* fields, double length, double* moments, double* sums);
+/* The integrals of `count` spheres' functions with products of `sizes[0]` shapes, whose `values` are by point. The next
+ * cell's shapes are numbered `sizes[1]` higher. Each sphere has [along a][along b][along c][function] in turn. */
+PF_API pf_status pf_spheres_integrate(pf_handle spheres, const int32_t sizes[2], const double* values, int32_t first,
+                                      int32_t count, double* integrals, double length);
+/* pf_spheres_pull for fields that are the shapes times `weights`, which are laid out as the integrals are. */
+PF_API pf_status pf_spheres_move(pf_handle spheres, const int32_t sizes[2], const double* values, int32_t first,
+                                 int32_t count, const double* weights, double length, double* moments, double* sums);
+
 /* Density functional theory */
 
 /* Real projectors on blocks of `size` rows. `counts` holds each atom's numbers of projectors and of patches, and

@@ -1,17 +1,16 @@
 /** In bohr. Far out, the steps are longer. */
 const FIRST_STEP = 2e-5;
-/** In bohr. Nearer to the centre, rounding would spoil a slope. */
-const NEAREST = 1e-5;
 
 /** A radial function for loops over many points: cubics through its values at r = (k √step)², and zero from `reach` on. */
 export class RadialLookup {
   readonly reach: number;
+  /** Four coefficients for each piece, and then four zeros. */
+  readonly cubics: Float64Array;
   readonly #density: number;
-  readonly #cubics: Float64Array;
 
   constructor(value: (r: number) => number, reach: number) {
     const pieces = Math.ceil(Math.sqrt(reach / FIRST_STEP)),
-      cubics = this.#cubics = new Float64Array(4 * pieces + 4);
+      cubics = this.cubics = new Float64Array(4 * pieces + 4);
     this.reach = reach;
     this.#density = pieces / Math.sqrt(reach);
     // It ends just short of the reach, where a function may jump.
@@ -30,34 +29,8 @@ export class RadialLookup {
   }
 
   value(r: number): number {
-    return r < this.reach ? this.valueAt(this.placeOf(r)) : 0;
-  }
-
-  /** df/dr. */
-  slope(r: number): number {
-    const radius = Math.max(r, NEAREST);
-    return r < this.reach ? this.logSlopeAt(this.placeOf(radius)) / radius : 0;
-  }
-
-  /** d(f/r)/dr. */
-  slopeOverRadius(r: number): number {
-    const radius = Math.max(r, NEAREST), place = this.placeOf(radius);
-    return r < this.reach ? (this.logSlopeAt(place) - this.valueAt(place)) / (radius * radius) : 0;
-  }
-
-  /** For a radius within reach. Lookups of the same reach share their places. */
-  placeOf(r: number): number {
-    return Math.sqrt(r) * this.#density;
-  }
-
-  valueAt(place: number): number {
-    const piece = place | 0, t = place - piece, c = this.#cubics, at = 4 * piece;
+    if (!(r < this.reach)) return 0;
+    const place = Math.sqrt(r) * this.#density, piece = place | 0, t = place - piece, c = this.cubics, at = 4 * piece;
     return c[at] + t * (c[at + 1] + t * (c[at + 2] + t * c[at + 3]));
-  }
-
-  /** r df/dr. */
-  logSlopeAt(place: number): number {
-    const piece = place | 0, t = place - piece, c = this.#cubics, at = 4 * piece;
-    return 0.5 * place * (c[at + 1] + t * (2 * c[at + 2] + 3 * t * c[at + 3]));
   }
 }

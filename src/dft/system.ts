@@ -5,9 +5,9 @@ import { identity } from "../fem/line.ts";
 import type { Motion } from "../fem/motion.ts";
 import type { PointGrid } from "../fem/point_grid.ts";
 import type { Points } from "../fem/points.ts";
-import type { PointRun } from "../fem/sphere_points.ts";
+import { type SphereFunctions, Spheres } from "../fem/spheres.ts";
 import { TensorMap } from "../fem/tensor_map.ts";
-import { AXES, vectorAt } from "../linalg/matrix3.ts";
+import { AXES } from "../linalg/matrix3.ts";
 import type { Device } from "../native/device.ts";
 import type { AtomMotion } from "./atom_motion.ts";
 import type { Species } from "./species.ts";
@@ -40,23 +40,17 @@ export interface MovingTerm extends DensityTerm {
   addMotion(density: Float64Array, potential: Float64Array, motion: Motion, atoms: AtomMotion): void | Promise<void>;
 }
 
-/** Visits the grid's points around each atom, with a radial function that is made once for each element. */
-export function forAtoms(
-  { structure, species, grid }: AtomsAndPoints,
-  radialOf: (one: Species) => RadialLookup | undefined,
-  visit: (run: PointRun, radial: RadialLookup, atom: number) => void,
-): void {
-  const radials = new Map([...species].map(([element, one]) => [element, radialOf(one)]));
-  structure.atomicNumbers.forEach((element, atom) => {
-    const radial = radials.get(element);
-    if (radial) {
-      grid.forPointsNear(
-        vectorAt(structure.positions, atom),
-        radial.reach,
-        (run) => visit(run, radial, atom),
-      );
-    }
-  });
+/** For each element that has functions: those around its atoms. They last until the next element's are asked for. */
+export function* spheresOf(
+  { device, structure: { atomicNumbers, positions }, species, grid }: AtomsAndPoints<PointGrid>,
+  functionsOf: (one: Species) => SphereFunctions | undefined,
+): Generator<Spheres> {
+  for (const [element, atoms] of Map.groupBy(atomicNumbers.keys(), (atom) => atomicNumbers[atom])) {
+    const functions = functionsOf(species.get(element)!);
+    if (!functions) continue;
+    using spheres = new Spheres(device, grid, functions, positions, atoms);
+    yield spheres;
+  }
 }
 
 /** The sum of a radial function around every atom, each times its weight. */
@@ -65,11 +59,11 @@ export function superposition(
   radialOf: (one: Species) => RadialLookup | undefined,
   weights?: ArrayLike<number>,
 ): Float64Array {
-  const field = new Float64Array(system.grid.count);
-  forAtoms(system, radialOf, ({ count, indices, r }, radial, atom) => {
-    const weight = weights?.[atom] ?? 1;
-    for (let k = 0; k < count; k++) field[indices[k]] += weight * radial.value(r[k]);
-  });
+  const { structure: { atomicNumbers, positions }, species, grid } = system, field = new Float64Array(grid.count);
+  for (const [element, atoms] of Map.groupBy(atomicNumbers.keys(), (atom) => atomicNumbers[atom])) {
+    const radial = radialOf(species.get(element)!);
+    if (radial) grid.addAround(system.device, radial, positions, atoms, field, weights);
+  }
   return field;
 }
 

@@ -29,7 +29,7 @@ export function momentsOf({ box, rule, axes, sizes }: PointGrid, a: Float64Array
 }
 
 /** Of a line at (x, y) within a cell, from its integral and that times z. */
-export function addToCorners(moments: Float64Array, at: number, x: number, y: number, sum: number, high: number): void {
+function addToCorners(moments: Float64Array, at: number, x: number, y: number, sum: number, high: number): void {
   const low = sum - high, w00 = (1 - x) * (1 - y), w01 = (1 - x) * y, w10 = x * (1 - y), w11 = x * y;
   moments[at] += w00 * low, moments[at + 1] += w00 * high, moments[at + 2] += w01 * low, moments[at + 3] += w01 * high;
   moments[at + 4] += w10 * low, moments[at + 5] += w10 * high, moments[at + 6] += w11 * low;

@@ -1,12 +1,15 @@
 // The Gauss points of all cells of an unrefined box, as one grid whose last axis is the fastest.
 
+import type { RadialLookup } from "../atoms/radial_lookup.ts";
 import { derivativeMatrix, lagrangeValues } from "../linalg/lagrange.ts";
 import type { Vector3 } from "../linalg/matrix3.ts";
+import type { Device } from "../native/device.ts";
 import type { Box } from "./box.ts";
 import type { Rule } from "./element.ts";
 import { gaussRule, type Matrix, matrixOf } from "./line.ts";
 import { Points } from "./points.ts";
 import { forPointsNear, type PointRun } from "./sphere_points.ts";
+import { Spheres, spherical } from "./spheres.ts";
 
 export class PointGrid extends Points {
   readonly box: Box;
@@ -43,6 +46,18 @@ export class PointGrid extends Points {
 
   forPointsNear(centre: Vector3, radius: number, visit: (run: PointRun) => void): void {
     forPointsNear(this.box, this.axes.map(({ points }) => points), centre, radius, visit);
+  }
+
+  override addAround(
+    device: Device,
+    radial: RadialLookup,
+    positions: Float64Array,
+    centres: number[],
+    field: Float64Array,
+    weights?: ArrayLike<number>,
+  ): void {
+    using spheres = new Spheres(device, this, spherical(radial), positions, centres);
+    spheres.addTo(field, weights);
   }
 
   /** The derivative by an axis's fraction. It counts half of each jump between cells, so that it sums by parts. */

@@ -1,4 +1,6 @@
-import type { Vector3 } from "../linalg/matrix3.ts";
+import type { RadialLookup } from "../atoms/radial_lookup.ts";
+import { type Vector3, vectorAt } from "../linalg/matrix3.ts";
+import type { Device } from "../native/device.ts";
 import type { PointRun } from "./sphere_points.ts";
 
 /** The points of a quadrature, at which fields live. */
@@ -9,6 +11,23 @@ export abstract class Points {
 
   /** Visits the points, and their periodic images, within a sphere. */
   abstract forPointsNear(centre: Vector3, radius: number, visit: (run: PointRun) => void): void;
+
+  /** Adds a radial function around each of the `centres` among `positions`, times that one's weight, to a field. */
+  addAround(
+    _device: Device,
+    radial: RadialLookup,
+    positions: Float64Array,
+    centres: number[],
+    field: Float64Array,
+    weights?: ArrayLike<number>,
+  ): void {
+    for (const centre of centres) {
+      const weight = weights?.[centre] ?? 1;
+      this.forPointsNear(vectorAt(positions, centre), radial.reach, ({ count, indices, r }) => {
+        for (let k = 0; k < count; k++) field[indices[k]] += weight * radial.value(r[k]);
+      });
+    }
+  }
 
   /** ∫ a b, or ∫ a. */
   integral(a: Float64Array, b?: Float64Array): number {

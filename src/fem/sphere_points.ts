@@ -4,14 +4,14 @@ import { dot, norm, type Vector3 } from "../linalg/matrix3.ts";
 import type { Box } from "./box.ts";
 
 /** A grid's planes across an axis that come within reach: their numbers and periods, and fractions from the centre. */
-export interface Planes {
+interface Planes {
   numbers: Int32Array;
   periods: Int32Array;
   offsets: Float64Array;
 }
 
 /** The points within the sphere on one line along the last axis. Its arrays are used again for the next. */
-export class Chord {
+class Chord {
   /** Its first point's place among the last axis's planes. */
   first = 0;
   count = 0;

@@ -1,5 +1,3 @@
-import { gaussLegendre } from "./quadrature.ts";
-
 export const MAX_HARMONIC = 4;
 
 /** √((2l + 1)/4π (l - m)!/(l + m)!), times √2 unless m is 0, at l² + l + m. */
@@ -32,47 +30,4 @@ export function realHarmonics(highest: number, x: number, y: number, z: number, 
     const turned = x * cosine - y * sine;
     sine = x * sine + y * cosine, cosine = turned, first *= 2 * m + 1;
   }
-}
-
-/** ∂(rˡ Yₗₘ)/∂xₖ is a sum of the rˡ⁻¹ Y of l - 1. For each k: the places of both Y and the factor, by rising l. */
-let gradientTerms: { uppers: Int32Array; lowers: Int32Array; factors: Float64Array }[] | undefined;
-
-/** Adds Σ factor ∇(rˡ Yₗₘ) at a unit vector, whose harmonics are `values`, to three numbers from `at` on. */
-export function addSolidGradient(
-  highest: number,
-  factors: Float64Array,
-  values: Float64Array,
-  sums: Float64Array,
-  at: number,
-): void {
-  const terms = gradientTerms ??= [0, 1, 2].map(gradientTermsAlong), end = (highest + 1) * (highest + 1);
-  for (let k = 0; k < 3; k++) {
-    const { uppers, lowers, factors: own } = terms[k];
-    let sum = 0;
-    for (let n = 0; n < own.length && uppers[n] < end; n++) sum += own[n] * factors[uppers[n]] * values[lowers[n]];
-    sums[at + k] += sum;
-  }
-}
-
-/** By Gauss's theorem a factor is (2l + 1) ∫ Y x̂ₖ Y' dΩ, for which this rule is exact. */
-function gradientTermsAlong(axis: number): NonNullable<typeof gradientTerms>[number] {
-  const size = NORMS.length, turns = 2 * MAX_HARMONIC + 2, values = new Float64Array(size);
-  const integrals = new Float64Array(size * size), degreeOf = (at: number): number => Math.floor(Math.sqrt(at));
-  for (const [point, weight] of gaussLegendre(MAX_HARMONIC + 1)) {
-    for (let turn = 0; turn < turns; turn++) {
-      const z = 2 * point - 1, angle = 2 * Math.PI * turn / turns, across = Math.sqrt(1 - z * z);
-      const unit = [across * Math.cos(angle), across * Math.sin(angle), z],
-        factor = 4 * Math.PI * weight / turns * unit[axis];
-      realHarmonics(MAX_HARMONIC, unit[0], unit[1], z, values);
-      for (let i = 0; i < size; i++) {
-        for (let j = 0; j < i; j++) integrals[i * size + j] += factor * values[i] * values[j];
-      }
-    }
-  }
-  const kept = Int32Array.from(integrals.keys()).filter((at) => Math.abs(integrals[at]) > 1e-10);
-  return {
-    uppers: kept.map((at) => Math.floor(at / size)),
-    lowers: kept.map((at) => at % size),
-    factors: Float64Array.from(kept, (at) => (2 * degreeOf(Math.floor(at / size)) + 1) * integrals[at]),
-  };
 }

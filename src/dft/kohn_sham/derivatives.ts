@@ -35,7 +35,6 @@ export async function derivativesOf(
   for (const term of terms) await term.addMotion(density, output, motion, atoms);
   if (wanted.symmetrised) addAsymmetry(system, addTo(own, density, -1), input, motion);
   addResidual(system, addTo(output, input, -1), density, totalOf(system, free), motion, atoms);
-  atoms.finish();
   return {
     ...wanted.forces && { forces: gradientOf(mesh, motion).map((row) => row.map((slope) => 0 - slope)) },
     ...wanted.stress && { stress: virialOf(mesh, motion).map((row) => [...scaled(row, 1 / grid.box.volume)]) },

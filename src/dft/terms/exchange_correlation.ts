@@ -1,19 +1,13 @@
 // E = Σ w e(ρ + ρ_core, ∇ρ + ∇ρ_core). The potential is the exact derivative of that sum, so that of a GGA is local too.
 
-import { reachOf } from "../../atoms/radial_function.ts";
-import { RadialLookup } from "../../atoms/radial_lookup.ts";
 import { addTo } from "../../core/arrays.ts";
 import { momentsOf, type Motion } from "../../fem/motion.ts";
 import type { TensorMap } from "../../fem/tensor_map.ts";
 import { AXES, scaled } from "../../linalg/matrix3.ts";
 import type { AtomMotion } from "../atom_motion.ts";
 import { Functional } from "../functional.ts";
-import { remembered } from "../species.ts";
-import { derivativeAlong, forAtoms, type MovingTerm, spinsOf, superposition, type System } from "../system.ts";
-
-const [coreValues, coreSlopes] = (["value", "slope"] as const).map((part) =>
-  remembered(({ coreDensity: core }) => core && new RadialLookup((r) => core[part](r), reachOf(core, 1e-8)))
-);
+import { derivativeAlong, type MovingTerm, spinsOf, type System } from "../system.ts";
+import { addCoreCurvature, coreOf, coreValues } from "./core_density.ts";
 
 export class ExchangeCorrelation implements MovingTerm, Disposable {
   readonly #system: System;
@@ -111,35 +105,4 @@ export class ExchangeCorrelation implements MovingTerm, Disposable {
       })
     );
   }
-}
-
-/** It is often sharper than the valence density, so its slopes are not taken from the grid. */
-function coreOf(system: System, axes: number): { density: Float64Array; slopes: Float64Array[] } {
-  const slopes = Array.from({ length: axes }, () => new Float64Array(system.grid.count)), { edges } = system.grid.box;
-  if (axes > 0) {
-    forAtoms(system, coreSlopes, ({ count, indices, x, y, z, r }, radial) => {
-      for (let k = 0; k < count; k++) {
-        const slope = radial.value(r[k]) / r[k];
-        for (let a = 0; a < 3; a++) {
-          slopes[a][indices[k]] += slope * (edges[a][0] * x[k] + edges[a][1] * y[k] + edges[a][2] * z[k]);
-        }
-      }
-    });
-  }
-  return { density: superposition(system, coreValues), slopes };
-}
-
-/** A core's Hessian times the Cartesian flux: (ρ'/r) h + (ρ'/r)' (h·x) x/r. */
-function addCoreCurvature(system: System, fluxes: Float64Array[], atoms: AtomMotion): void {
-  const [hx, hy, hz] = fluxes;
-  forAtoms(system, coreSlopes, (run, slopes, atom) => {
-    const { count, indices, x, y, z, r } = run, outward = atoms.room(run, 0), along = atoms.room(run, 1);
-    for (let k = 0; k < count; k++) {
-      const at = indices[k], radius = Math.max(r[k], 1e-5);
-      along[k] = slopes.value(radius) / radius;
-      outward[k] = slopes.slopeOverRadius(radius) * (hx[at] * x[k] + hy[at] * y[k] + hz[at] * z[k]) / radius;
-    }
-    atoms.addRun(run, atom, outward);
-    for (let c = 0; c < 3; c++) atoms.addComponent(run, atom, along, c, fluxes[c]);
-  });
 }

@@ -8,13 +8,11 @@ import { RadialLookup } from "../../atoms/radial_lookup.ts";
 import { smoothed } from "../../atoms/radial_smoothing.ts";
 import type { Motion } from "../../fem/motion.ts";
 import { PointGrid } from "../../fem/point_grid.ts";
-import { integralsNear, type Shapes, type SphereFunctions } from "../../fem/sphere_integrals.ts";
-import { SphereMotion } from "../../fem/sphere_motion.ts";
-import { vectorAt } from "../../linalg/matrix3.ts";
+import { type Shapes, type Spheres, spherical } from "../../fem/spheres.ts";
 import { erfOverX } from "../../linalg/special.ts";
 import type { AtomMotion } from "../atom_motion.ts";
 import { remembered, type Species } from "../species.ts";
-import { forAtoms, type System } from "../system.ts";
+import { spheresOf, type System } from "../system.ts";
 
 /** The Gaussians' σ in bohr, and the multiple of it at which one ends, at 1e-10. */
 export const WIDTH = 1.2, REACH = 4.8;
@@ -30,40 +28,36 @@ export class LocalPotential {
   /** The part that is sampled at the grid's own points. */
   readonly #sampled: Float64Array;
   readonly #system: System;
-  readonly #rule: [PointGrid, Shapes];
+  readonly #finer: PointGrid;
+  readonly #shapes: Shapes;
 
   constructor(system: System) {
-    const { grid, structure, species } = this.#system = system, { points } = grid.rule;
+    const { grid, species } = this.#system = system, { points } = grid.rule;
     const finer = [...species.values()].some(({ local }) => !local) ? FINER_AT_NUCLEI : FINER;
-    this.#rule = [new PointGrid(grid.box, Math.ceil(finer * points.length)), { nodes: points, stride: points.length }];
+    this.#finer = new PointGrid(grid.box, Math.ceil(finer * points.length));
+    this.#shapes = { nodes: points, stride: points.length };
     const sampled = this.#sampled = new Float64Array(grid.count), { weights } = grid;
-    forAtoms(system, (one) => this.#partsOf(one).smooth, ({ count, indices, r }, timesRadius) => {
-      for (let k = 0; k < count; k++) sampled[indices[k]] += timesRadius.value(r[k]) / r[k];
-    });
+    for (const spheres of spheresOf(system, (one) => spherical(this.#partsOf(one).smooth, true))) {
+      spheres.addTo(sampled);
+    }
     const potential = this.values = sampled.slice();
-    structure.atomicNumbers.forEach((element, atom) => {
-      const { numbers, values } = integralsNear(
-        ...this.#rule,
-        vectorAt(structure.positions, atom),
-        this.#roughOf(element),
-      );
-      const places = placesOf(grid, numbers);
-      for (let k = 0; k < places.length; k++) potential[places[k]] += values[k] / weights[places[k]];
-    });
+    for (const spheres of this.#roughParts()) {
+      for (const { numbers, values } of spheres.integrals(this.#shapes)) {
+        const places = placesOf(grid, numbers);
+        for (let k = 0; k < places.length; k++) potential[places[k]] += values[k] / weights[places[k]];
+      }
+    }
   }
 
   /** That of ∫ ρ V, but for the change of the weights in the part that is returned. */
   addMotion(electrons: Float64Array, motion: Motion, atoms: AtomMotion): Float64Array {
-    const { grid, structure } = this.#system, spheres = new SphereMotion(motion, ...this.#rule);
     atoms.addRadial((one) => this.#partsOf(one).smooth, electrons, true);
-    structure.atomicNumbers.forEach((element, atom) =>
-      spheres.add(atom, vectorAt(structure.positions, atom), this.#roughOf(element), (numbers) => {
-        const places = placesOf(grid, numbers), weights = new Float64Array(places.length);
-        for (let k = 0; k < places.length; k++) weights[k] = electrons[places[k]];
-        return weights;
-      })
-    );
-    spheres.finish();
+    for (const spheres of this.#roughParts()) {
+      spheres.addMotion(this.#shapes, motion, ({ numbers, values }) => {
+        const places = placesOf(this.#system.grid, numbers);
+        for (let k = 0; k < places.length; k++) values[k] = electrons[places[k]];
+      });
+    }
     return this.#sampled;
   }
 
@@ -71,22 +65,8 @@ export class LocalPotential {
     return splitOnce(one, this.#system.cellSizes.get(one.atomicNumber)!, this.#system.grid.rule.points.length);
   }
 
-  #roughOf(element: number): SphereFunctions {
-    const { rough } = this.#partsOf(this.#system.species.get(element)!);
-    return {
-      reach: rough.reach,
-      count: 1,
-      evaluate({ count, r }, values): void {
-        for (let k = 0; k < count; k++) values[k] = rough.value(r[k]) / r[k];
-      },
-      combine({ count, x, y, z, r }, factors, sums): void {
-        for (let k = 0; k < count; k++) {
-          const factor = factors[k] / r[k], slope = factor * rough.slopeOverRadius(r[k]);
-          sums[4 * k] = factor * rough.value(r[k]);
-          sums[4 * k + 1] = slope * x[k], sums[4 * k + 2] = slope * y[k], sums[4 * k + 3] = slope * z[k];
-        }
-      },
-    };
+  #roughParts(): Generator<Spheres> {
+    return spheresOf({ ...this.#system, grid: this.#finer }, (one) => spherical(this.#partsOf(one).rough, true));
   }
 }
 

@@ -1,15 +1,15 @@
 // The separable part of the pseudopotentials. A projector χ enters by its integral with each node's shape function.
 
-import type { Box } from "../../fem/box.ts";
+import { reachOf } from "../../atoms/radial_function.ts";
+import { RadialLookup } from "../../atoms/radial_lookup.ts";
+import { smoothed } from "../../atoms/radial_smoothing.ts";
 import { ruleOf } from "../../fem/element.ts";
 import { PointGrid } from "../../fem/point_grid.ts";
-import { integralsNear, type Shapes, type SphereFunctions, type SphereIntegrals } from "../../fem/sphere_integrals.ts";
-import { vectorAt } from "../../linalg/matrix3.ts";
+import type { Shapes, SphereFunctions, SphereIntegrals, Spheres } from "../../fem/spheres.ts";
 import type { Basis } from "../kohn_sham/basis.ts";
 import { type AtomProjectors, type Patch, Projectors } from "../projectors.ts";
 import { remembered } from "../species.ts";
-import type { System } from "../system.ts";
-import { ProjectorFunctions } from "./projector_functions.ts";
+import { spheresOf, type System } from "../system.ts";
 
 export interface NodePatch extends Patch {
   /** Each row's place among the atom's integrals. */
@@ -18,7 +18,6 @@ export interface NodePatch extends Patch {
 
 interface AtomIntegrals extends AtomProjectors {
   atom: number;
-  functions: SphereFunctions;
   patches: NodePatch[];
 }
 
@@ -28,11 +27,36 @@ const SMOOTHING = 1.3;
 const POINTS = 3;
 /** A node whose integrals are all below this share of the atom's largest is left out. */
 const NEGLIGIBLE = 1e-6;
+/** They end at this share of their peak. */
+const TAIL = 1e-5;
 
-const functionsOf = remembered(({ projectors }, q0: number) => new ProjectorFunctions(projectors, q0));
+/** χ = R(r) Yₗₘ, without the waves from q₀ on, which no orbital holds. */
+const functionsOf = remembered(({ projectors }, q0: number): SphereFunctions => {
+  const smooth = projectors.map(({ l, radial }) =>
+    smoothed({ value: (r) => radial.value(r), cutoff: reachOf(radial, 1e-8) }, l, q0)
+  );
+  const reach = Math.max(...smooth.map((radial) => reachOf(radial, TAIL)));
+  return {
+    radials: projectors.map(({ l }, k) => ({
+      l,
+      lookup: new RadialLookup((r) => Math.sqrt((2 * l + 1) / (4 * Math.PI)) * smooth[k].value(r), reach),
+    })),
+  };
+});
 
-export function projectorRule(box: Box, degree: number): [PointGrid, Shapes] {
-  return [new PointGrid(box, POINTS * degree), { nodes: ruleOf(degree).points, stride: degree }];
+/** The projectors of each element's atoms on their own quadrature. */
+export function projectorSpheres(system: System, degree: number): Generator<Spheres> {
+  return spheresOf(
+    { ...system, grid: new PointGrid(system.grid.box, POINTS * degree) },
+    (one) =>
+      one.projectors.length > 0
+        ? functionsOf(one, SMOOTHING * Math.PI * degree / system.cellSizes.get(one.atomicNumber)!)
+        : undefined,
+  );
+}
+
+export function shapesOf(degree: number): Shapes {
+  return { nodes: ruleOf(degree).points, stride: degree };
 }
 
 export class Nonlocal extends Projectors {
@@ -46,15 +70,14 @@ export class Nonlocal extends Projectors {
 
   /** Nothing if no atom has a projector. */
   static of(system: System, basis: Basis): Nonlocal | undefined {
-    const { species, structure, grid, cellSizes } = system, { degree } = basis, rule = projectorRule(grid.box, degree);
-    const atoms = Array.from(structure.atomicNumbers).flatMap((element, atom) => {
-      const one = species.get(element)!;
-      if (one.projectors.length === 0) return [];
-      const functions = functionsOf(one, SMOOTHING * Math.PI * degree / cellSizes.get(element)!);
-      const integrals = integralsNear(...rule, vectorAt(structure.positions, atom), functions);
-      const strengths = one.projectors.flatMap(({ l, strength }) => Array(2 * l + 1).fill(strength));
-      return [{ atom, functions, strengths, patches: patchesOf(basis, integrals, strengths.length) }];
-    });
+    const { species, structure } = system, atoms: AtomIntegrals[] = [];
+    for (const spheres of projectorSpheres(system, basis.degree)) {
+      for (const integrals of spheres.integrals(shapesOf(basis.degree))) {
+        const atom = integrals.centre, { projectors } = species.get(structure.atomicNumbers[atom])!;
+        const strengths = projectors.flatMap(({ l, strength }) => Array(2 * l + 1).fill(strength));
+        atoms.push({ atom, strengths, patches: patchesOf(basis, integrals, strengths.length) });
+      }
+    }
     return atoms.length > 0 ? new Nonlocal(system, basis, atoms) : undefined;
   }
 }

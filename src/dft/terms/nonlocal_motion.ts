@@ -3,24 +3,24 @@
 
 import type { Job } from "../../core/job.ts";
 import type { Motion } from "../../fem/motion.ts";
-import { SphereMotion } from "../../fem/sphere_motion.ts";
-import { dot, vectorAt } from "../../linalg/matrix3.ts";
+import { dot } from "../../linalg/matrix3.ts";
 import { Block } from "../../native/block.ts";
 import type { Basis } from "../kohn_sham/basis.ts";
 import { electronsOf } from "../kohn_sham/orbital_motion.ts";
 import type { Bands } from "../kohn_sham/orbitals.ts";
 import type { Patch } from "../projectors.ts";
 import type { System } from "../system.ts";
-import { type Nonlocal, projectorRule } from "./nonlocal.ts";
+import { type Nonlocal, projectorSpheres, shapesOf } from "./nonlocal.ts";
 
 export async function addNonlocalMotion(
-  { device, grid, structure }: System,
+  system: System,
   { degree, scales, size }: Basis,
   { atoms }: Nonlocal,
   all: Bands[],
   motion: Motion,
   job: Job,
 ): Promise<void> {
+  const { device } = system;
   using owned = new DisposableStack();
   const blocks = atoms.map(({ patches, strengths: { length: width } }) => {
     const values = new Float64Array(patches.reduce((sum, patch) => sum + patch.values.length, 0));
@@ -45,22 +45,19 @@ export async function addNonlocalMotion(
     });
     await job.report(0);
   }
-  const spheres = new SphereMotion(motion, ...projectorRule(grid.box, degree));
-  for (const [k, { atom, functions, patches }] of atoms.entries()) {
-    spheres.add(atom, vectorAt(structure.positions, atom), functions, (numbers) => {
-      const { count } = functions, found = blocks[k].weights.read();
-      const weights = new Float64Array(numbers.reduce((product, { length }) => product * length, count));
+  const places = new Map(atoms.map(({ atom }, k) => [atom, k]));
+  for (const spheres of projectorSpheres(system, degree)) {
+    spheres.addMotion(shapesOf(degree), motion, ({ centre, values }) => {
+      const k = places.get(centre)!, { width } = spheres, found = blocks[k].weights.read();
       let from = 0;
-      for (const { rows, nodes } of patches) {
+      for (const { rows, nodes } of atoms[k].patches) {
         for (let n = 0; n < rows.length; n++) {
-          for (let j = 0; j < count; j++) weights[nodes[n] * count + j] = scales[rows[n]] * found[from++];
+          for (let j = 0; j < width; j++) values[nodes[n] * width + j] = scales[rows[n]] * found[from++];
         }
       }
-      return weights;
     });
-    await job.report((k + 1) / atoms.length);
+    await job.report(0);
   }
-  spheres.finish();
 }
 
 /** The first columns of the patches' rows, each times the Bloch phase of its period. */
