@@ -1,6 +1,7 @@
 import * as fc from "fast-check";
 import { eigenpairs } from "../mod.ts";
 import { below, close, deepEqual, equal, match, ok, rejects } from "./support/assert.ts";
+import { longTest } from "./support/long.ts";
 import { checkPairs, sparseOf, tridiagonal, withSpectrum } from "./support/matrices.ts";
 import { oscillator } from "./support/oscillator.ts";
 import { randomValues } from "./support/random.ts";
@@ -48,7 +49,7 @@ const SPECTRA = {
   "zero": range(SIZE, () => 0),
 };
 for (const [name, spectrum] of Object.entries(SPECTRA)) {
-  Deno.test(`eigenpairs: ${name}`, async () => {
+  (name === "twelve decades" ? longTest : Deno.test)(`eigenpairs: ${name}`, async () => {
     await check(spectrum, { count: 12 });
     await check(spectrum, { count: 7, which: "highest", tolerance: 1e-12 }, true);
     if (name !== "twelve decades") await check(spectrum, { tolerance: 1e-12 });

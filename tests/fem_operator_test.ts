@@ -7,6 +7,7 @@ import { Block } from "../src/native/block.ts";
 import { Device, instructionSets } from "../src/native/device.ts";
 import { assemble } from "./support/assembly.ts";
 import { below, close, deepEqual, equal, ok, relativeError, throws } from "./support/assert.ts";
+import { LONG } from "./support/long.ts";
 import { randomValues } from "./support/random.ts";
 
 const SKEWED = [[2, 0.3, -0.2], [0.7, 1.8, 0.1], [-0.4, 0.5, 2.4]];
@@ -49,7 +50,7 @@ Deno.test("Gauss-Lobatto rules are exact to degree 2n - 3, and symmetric", () =>
 
 Deno.test("operators: every degree equals the assembled matrix, in straight and skewed cells", () => {
   for (let degree = 1; degree <= 8; degree++) {
-    for (const box of [[2, 1.5, 3], SKEWED]) {
+    for (const box of degree < 7 || LONG ? [[2, 1.5, 3], SKEWED] : [degree === 7 ? [2, 1.5, 3] : SKEWED]) {
       const mesh = hexMesh({
         box,
         degree,

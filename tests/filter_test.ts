@@ -6,6 +6,7 @@ import { denseOperator, solveHermitian } from "../src/linalg/dense.ts";
 import { Block } from "../src/native/block.ts";
 import { Device } from "../src/native/device.ts";
 import { below, ok } from "./support/assert.ts";
+import { cases } from "./support/long.ts";
 import { randomValues } from "./support/random.ts";
 
 const SIZE = 1000, WANTED = 10;
@@ -59,7 +60,7 @@ async function angleAfter(plain, matrixError, inverseError) {
 
 for (const [name, errorsOf] of [["A", (error) => [error, 0]], ["the inverse of B", (error) => [0, error]]]) {
   Deno.test(`with an error in ${name}, ChFSI stalls at its size and R-ChFSI does not`, async () => {
-    for (const error of [1e-4, 1e-2]) {
+    for (const error of cases([1e-2], [1e-4])) {
       const stalled = await angleAfter(true, ...errorsOf(error));
       ok(stalled > error / 30 && stalled < 10 * error, `ChFSI reached ${stalled} with the error ${error}`);
       below(

@@ -1,6 +1,7 @@
 import { below, close, deepEqual, equal, match, ok, relativeError, within } from "./support/assert.ts";
 import { ROOT } from "./support/data.ts";
 import { buildExecutor, onExecutor } from "./support/executor.ts";
+import { LONG, longTest } from "./support/long.ts";
 import { pqrOf } from "./support/molecules.ts";
 import { randomValues } from "./support/random.ts";
 import { run, Workspace } from "./support/run.ts";
@@ -34,11 +35,6 @@ const chain = (size) =>
 
 /** Each takes a folder. */
 const END_TO_END = {
-  async "Green iteration"(folder) {
-    const mesh = ["--method", "green", "--degree", "2", "--accuracy", "1e-2", "--vacuum", "9"];
-    const [gpu, cpu] = await onBoth(folder, ["dft", folder.write("h.xyz", "1\n\nH 0 0 0\n"), ...mesh], { CHECKS: 0 });
-    close(gpu.freeEnergy, cpu.freeEnergy, 1e-5);
-  },
   async pb(folder) {
     const file = folder.write("pair.pqr", pqrOf([[0, 0, 0, 1, 2], [2.5, 0.5, 0, -0.5, 1.6]]));
     const [gpu, cpu] = await onBoth(folder, ["pb", file, "--tolerance", "0.02"]);
@@ -60,11 +56,19 @@ const END_TO_END = {
   async "dft with forces and stress"(folder) {
     const file = folder.write("chain.xyz", '2\nLattice="2 0 0 0.3 2 0 0 0 2.2" pbc="T T T"\nSi 0 0 0\nH 1.1 1 1.1\n');
     const mesh = ["--degree", "3", "--cell-size", "2.2", "--accuracy", "1e-2", "--kpoints", "1,1,3"];
-    const [gpu, cpu] = await onBoth(folder, ["dft", file, ...mesh, "--forces", "--stress"]);
+    const [gpu, cpu] = await onBoth(folder, ["dft", file, ...mesh, "--forces", "--stress"], LONG ? {} : { CHECKS: 0 });
     close(gpu.freeEnergy, cpu.freeEnergy, 1e-6);
     within([gpu.forces, gpu.stress], [cpu.forces, cpu.stress], 1e-5);
   },
 };
+
+if (LONG) {
+  END_TO_END["Green iteration"] = async (folder) => {
+    const mesh = ["--method", "green", "--degree", "2", "--accuracy", "1e-2", "--vacuum", "9"];
+    const [gpu, cpu] = await onBoth(folder, ["dft", folder.write("h.xyz", "1\n\nH 0 0 0\n"), ...mesh], { CHECKS: 0 });
+    close(gpu.freeEnergy, cpu.freeEnergy, 1e-5);
+  };
+}
 
 // The executor takes one core, so they all go at once.
 Deno.test("every command runs on the GPU from end to end", async (test) => {
@@ -132,7 +136,7 @@ Deno.test("a GPU that runs out of memory says so", async () => {
   match(met.stderr, /the GPU is out of memory: \d+ MiB more are needed.*choose the device cpu/);
 });
 
-Deno.test("doctor runs the table on a GPU, and fails with it", async () => {
+longTest("doctor runs the table on a GPU, and fails with it", async () => {
   using folder = new Workspace();
   const [sound, faulty] = await Promise.all(
     [{ CHECKS: 0 }, { SKIP: firstBarrier("linalg/tile_product.cuh") }].map((settings) =>

@@ -10,6 +10,7 @@ import { Device } from "../src/native/device.ts";
 import { below, close, ok, relativeError, within } from "./support/assert.ts";
 import { structureOf } from "./support/dft_cases.ts";
 import { fieldOf, job, partsOf } from "./support/green.ts";
+import { longTest } from "./support/long.ts";
 import { integrate } from "./support/pseudo.ts";
 import { randomValues } from "./support/random.ts";
 
@@ -155,7 +156,7 @@ Deno.test("green: both forms of the kinetic energy give a Gaussian's 3/2", async
   }
 });
 
-Deno.test("green: subtraction finds hydrogen's lowest level, and no false one below it", async () => {
+longTest("green: subtraction finds hydrogen's lowest level, and no false one below it", async () => {
   using parts = await partsOf(HYDROGEN, SUBTRACTION);
   const [{ energy }] = await levelsOf(parts, parts.convolution(), { history: 0 }, [ROUGH_1S], 1e-3);
   within(energy, -0.5, 1e-3);

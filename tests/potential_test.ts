@@ -2,13 +2,14 @@ import { solvationEnergy, solvationPotential } from "../mod.ts";
 import { below, close, relativeError } from "./support/assert.ts";
 import { dataTest, readPqr } from "./support/data.ts";
 import { kirkwoodPotential, kirkwoodShares, sphereRows, SPHERES } from "./support/kirkwood.ts";
+import { cases } from "./support/long.ts";
 import { moleculeOf } from "./support/molecules.ts";
 import { makeCloud } from "./support/clouds.ts";
 
 const rowsOf = (points) => Array.from({ length: points.length / 3 }, (_, k) => [...points.subarray(3 * k, 3 * k + 3)]);
 
 Deno.test("potential: equals Kirkwood's series on both sides of the surface, beside it and on it", async () => {
-  for (const sphere of [SPHERES[0], SPHERES[2]]) {
+  for (const sphere of cases([SPHERES[2]], [SPHERES[0]])) {
     const molecule = moleculeOf(sphereRows(sphere)), result = await solvationEnergy(molecule, sphere.physics);
     const exact = (points) => rowsOf(points).map((point) => kirkwoodPotential(sphere, point));
     for (const radius of [0.2, 0.8, 0.95, 0.99, 0.9999, 1, 1.0001, 1.01, 1.05, 1.2, 2, 10]) {

@@ -6,6 +6,7 @@ import { instructionSets } from "../src/native/device.ts";
 import { below, deepEqual, equal, ok, rejects, relativeError } from "./support/assert.ts";
 import { CLOUDS, makeCloud } from "./support/clouds.ts";
 import * as judge from "./support/direct_sum.ts";
+import { cases } from "./support/long.ts";
 import { randomValues } from "./support/random.ts";
 
 const { COULOMB, directFields, directPotentials, sampler } = judge;
@@ -30,7 +31,10 @@ for (const name of CLOUDS) {
   Deno.test(`sum: the tolerance is kept on the cloud "${name}"`, async () => {
     const { points, charges } = makeCloud(name, 20_000), take = sampler(charges.length, 200);
     for (
-      const [known, tolerances] of [[COULOMB, [1e-2, 1e-4, 1e-6, 1e-9, 1e-12]], [KERNELS[1], [1e-3, 1e-7]], [
+      const [known, tolerances] of [[COULOMB, cases([1e-2, 1e-6, 1e-12], [1e-4, 1e-9])], [
+        KERNELS[1],
+        cases([1e-7], [1e-3]),
+      ], [
         KERNELS[2],
         [1e-5],
       ]]
@@ -54,7 +58,10 @@ Deno.test("sum: charges and dipoles give potentials and gradients, for every ker
   const { points, charges } = makeCloud("cube", 6000), dipoles = randomValues(points.length, 5);
   const targets = randomValues(3 * 4000, 6).map((x) => 1.2 * x), take = sampler(4000, 150);
   for (const known of KERNELS) {
-    for (const strengths of [{ charges }, { dipoles }, { charges, dipoles }]) {
+    const alone = [{ charges }, { dipoles }];
+    for (
+      const strengths of known === COULOMB ? [...alone, { charges, dipoles }] : cases([{ charges, dipoles }], alone)
+    ) {
       const exact = directFields(known, take(targets), points, strengths);
       for (const [k, instructionSet] of instructionSets().entries()) {
         for (const [tolerance, gradient] of k === 0 ? [[1e-4, false], [1e-4, true], [1e-7, true]] : [[1e-4, true]]) {

@@ -4,6 +4,7 @@ import { planSum } from "../mod.ts";
 import { below, ok, relativeError } from "./support/assert.ts";
 import { CLOUDS, makeCloud } from "./support/clouds.ts";
 import * as judge from "./support/direct_sum.ts";
+import { LONG, longTest } from "./support/long.ts";
 
 const { COULOMB, directPotentials, sampler } = judge;
 const LAGRANGE = ["dual", "particle-cluster", "cluster-particle"];
@@ -48,7 +49,7 @@ Deno.test("treecodes: θ = 0 is the direct sum", async () => {
 });
 
 Deno.test("Lagrange treecodes: the error falls geometrically with the degree, for every kernel", async () => {
-  const cloud = makeCloud("cube", 20_000), custom = (r) => 1 / (1 + r) ** 2;
+  const cloud = makeCloud("cube", LONG ? 20_000 : 10_000), custom = (r) => 1 / (1 + r) ** 2;
   for (
     const known of [COULOMB, judge.yukawa(0.5), judge.sine(Math.PI), judge.regularized(0.005), {
       kernel: custom,
@@ -68,7 +69,7 @@ Deno.test("Lagrange treecodes: the error falls geometrically with the degree, fo
   }
 });
 
-Deno.test("Lagrange treecodes: no worse than three times the errors of Vaughn's and Wilson's theses", async () => {
+longTest("Lagrange treecodes: no worse than three times the errors of Vaughn's and Wilson's theses", async () => {
   const cloud = makeCloud("cube", 1e5);
   const cases = [
     [COULOMB, "particle-cluster", 0.8, 1.44e-7],
