@@ -2,21 +2,13 @@ import { checkStructure, elementsOf } from "../atoms/structure.ts";
 import { addTo } from "../core/arrays.ts";
 import { ConvergenceError, InputError } from "../core/errors.ts";
 import { Job } from "../core/job.ts";
-import { checkKeys } from "../core/validate.ts";
+import { checkKeys, checkRange } from "../core/validate.ts";
 import { Device } from "../native/device.ts";
 import { loadLibrary } from "../native/library.ts";
 import { atomicDensity } from "./atomic_density.ts";
 import { openCheckpoint, resumedDensity } from "./checkpoint.ts";
 import { encodeCheckpoint } from "./checkpoint_bytes.ts";
-import {
-  type Discretisation,
-  discretise,
-  FINER_CELLS,
-  follow,
-  OF_SCF,
-  OF_VACUUM,
-  TIGHTER_SCF,
-} from "./discretisation.ts";
+import { type Discretisation, discretise, follow, OF_SCF, OF_VACUUM } from "./discretisation.ts";
 import { fieldCounts, sampleFields } from "./fields.ts";
 import { gapOf } from "./gap.ts";
 import { greenGroundState } from "./green/ground_state.ts";
@@ -34,6 +26,7 @@ import type { DftResult } from "./result.ts";
 import { runScf, type ScfOutcome, type ScfStep } from "./scf.ts";
 import { averaged, withFullSymmetry } from "./symmetric_derivatives.ts";
 import { judgeWalls } from "./walls.ts";
+import type { Wanted } from "./workflows/source.ts";
 
 /** A converged geometry. The orbitals are those of `outcome.potential`. */
 export interface Converged {
@@ -47,12 +40,14 @@ export interface Converged {
 interface Path {
   atoms: string;
   trail: Trail;
-  /** Of the last geometry that converged. `fine` tells whether its cells were chosen for derivatives. */
-  last?: { mesh: Discretisation; fine: boolean; deformation: Float64Array };
+  /** Of the last geometry that converged. */
+  last?: { mesh: Discretisation; deformation: Float64Array };
 }
 
 /** In multiples of the accuracy: the errors of a force in hartree/bohr, and of a stress in hartree/bohr³. */
 const FORCE_ERROR = 2, STRESS_ERROR = 0.05;
+/** The loop leaves about this multiple in a force. Its tolerance goes as the square, and is raised so many times at most. */
+const OF_LOOP = 0.5, LOOSEST = 300;
 /** How often the vacuum is widened. */
 const WIDENINGS = 2;
 
@@ -91,16 +86,18 @@ export class Calculator implements Disposable {
   }
 
   /** `wanted` overrides the options of the same names. Without self-consistency it throws a `ConvergenceError`. */
-  async compute(structure: Structure, wanted: { forces?: boolean; stress?: boolean } = {}): Promise<DftResult> {
+  async compute(structure: Structure, wanted: Wanted = {}): Promise<DftResult> {
     if (this.#state === "disposed") throw new ReferenceError("the calculator has been disposed of");
     if (this.#state === "busy") throw new InputError("the calculator is busy", "Await one geometry before the next");
-    checkKeys(wanted, ["forces", "stress"]);
+    checkKeys(wanted, ["forces", "stress", "forceError"]);
     const { forces = this.#options.forces, stress = this.#options.stress } = wanted;
     const settings = checkDftOptions(checkStructure(structure), { ...this.#options, forces, stress });
+    const forceError = checkRange("the error of a force", wanted.forceError ?? 0, 0, Infinity);
+    const looseness = Math.min(LOOSEST, Math.max(1, forceError / (OF_LOOP * settings.accuracy)) ** 2);
     this.#state = "busy";
     try {
       // The caller may move its atoms in place.
-      return await this.#run(structuredClone(structure), settings, new Job(settings));
+      return await this.#run(structuredClone(structure), settings, looseness, new Job(settings));
     } finally {
       if (this.#state === "busy") this.#state = "idle";
       else this.#release();
@@ -143,7 +140,7 @@ export class Calculator implements Disposable {
     return this.#ions.ions;
   }
 
-  async #run(structure: Structure, settings: DftSettings, job: Job): Promise<DftResult> {
+  async #run(structure: Structure, settings: DftSettings, looseness: number, job: Job): Promise<DftResult> {
     const { accuracy, maxIterations, resume, onCheckpoint, fields: wanted } = settings;
     const green = settings.method === "green" && checkGreenOptions(structure, settings, this.#options);
     await loadLibrary(job);
@@ -158,8 +155,8 @@ export class Calculator implements Disposable {
     if (green) return await greenGroundState({ problem, notes, identity }, green, job);
     const allowed = accuracy * structure.atomicNumbers.length;
     let saved = resume && await job.phase("checkpoint", "reading", () => openCheckpoint(resume, identity));
-    const derived = Boolean(settings.forces || settings.stress), fine = derived || path.last?.fine === true;
-    const followed = path.last?.fine === fine ? follow(path.last.mesh, structure) : undefined;
+    const derived = Boolean(settings.forces || settings.stress),
+      followed = path.last && follow(path.last.mesh, structure);
     let vacuum = saved?.vacuum ?? path.last?.mesh.vacuum ?? settings.vacuum, steps = saved?.steps ?? [];
     for (let widenings = saved?.widenings ?? 0;; widenings++) {
       const mesh = await job.phase(
@@ -171,7 +168,6 @@ export class Calculator implements Disposable {
             problem.species,
             accuracy,
             { ...settings, vacuum },
-            accuracy * (fine ? FINER_CELLS : 1),
           ),
       );
       const counts = wanted && fieldCounts(problem, mesh.box, wanted);
@@ -201,7 +197,7 @@ export class Calculator implements Disposable {
         settings.onStep?.(all);
       };
       const outcome = await runScf(model, start?.density ?? free, mixerOf(model, settings.mixing), {
-        tolerance: OF_SCF * allowed * (derived ? TIGHTER_SCF : 1),
+        tolerance: OF_SCF * allowed * looseness,
         firstError: start?.error,
         maxIterations,
         steps,
@@ -225,7 +221,7 @@ export class Calculator implements Disposable {
       const state = { problem, mesh, model, outcome };
       const derivatives = derived && await job.phase("forces", "", () => derive(state, free, settings, job));
       converged.set(this, state);
-      path.last = { mesh, fine, deformation: addTo(outcome.input.slice(), free, -1) };
+      path.last = { mesh, deformation: addTo(outcome.input.slice(), free, -1) };
       owned.move();
       return { ...result, ...derivatives, ...fields && { fields }, seconds: job.seconds() };
     }

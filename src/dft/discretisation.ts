@@ -46,10 +46,11 @@ export interface Overrides {
   vacuum?: number;
 }
 
-/** The shares of the accuracy that go to the cells, the walls, the states left out and the self-consistent loop. */
-export const OF_CELLS = 1 / 3, OF_VACUUM = 1 / 4, OF_STATES = 1 / 4, OF_SCF = 1 / 200;
-/** Derivatives converge more slowly than the energy. For them, the cells' share and the loop's are so much smaller. */
-export const FINER_CELLS = 1 / 4, TIGHTER_SCF = 1 / 10;
+/**
+ * The shares of the accuracy that go to the cells, the walls, the states left out and the self-consistent loop.
+ * The last is so small for the forces, whose error goes as its root.
+ */
+export const OF_CELLS = 1 / 3, OF_VACUUM = 1 / 4, OF_STATES = 1 / 4, OF_SCF = 1 / 600;
 const PSEUDO_DEGREES = [6, 7, 8];
 /** A vector of the frame stays unless another is shorter by this share: at first, and once the mesh follows a strain. */
 const FIRST_SLACK = 0.04, LATER_SLACK = 0.2;
@@ -59,13 +60,11 @@ const pseudoCellSize = remembered((one, degree: number, tolerance: number) =>
   cellSizeFor(momentaOf(one), degree, tolerance)
 );
 
-/** The cells are chosen for `ofCells` in place of the accuracy, if that is given. */
 export function discretise(
   structure: Structure,
   species: Map<number, Species>,
   accuracy: number,
   overrides: Overrides,
-  ofCells: number = accuracy,
 ): Discretisation {
   const all = [...species.values()], bare = all.some(({ local }) => !local);
   const vacuum = overrides.vacuum ?? Math.max(...all.map((one) => vacuumFor(one, OF_VACUUM * accuracy)));
@@ -76,7 +75,7 @@ export function discretise(
   const candidates = degrees.map((degree) => {
     const cellSizes = new Map(all.map((one) => [
       one.atomicNumber,
-      overrides.cellSize ?? (bare ? nuclearCellSize(one, ofCells) : pseudoCellSize(one, degree, OF_CELLS * ofCells)),
+      overrides.cellSize ?? (bare ? nuclearCellSize(one, accuracy) : pseudoCellSize(one, degree, OF_CELLS * accuracy)),
     ]));
     const gradings = Array.from(structure.atomicNumbers, (element): Grading => ({
       size: cellSizes.get(element)!,

@@ -4,4 +4,12 @@ export { type DynamicsOptions, type DynamicsResult, type DynamicsStep, molecular
 export { type EosOptions, type EosResult, type EosStep, equationOfState } from "./equation_of_state.ts";
 export { ipiClient, type IpiConnection, type IpiResult } from "./ipi.ts";
 export { relax, type RelaxOptions, type RelaxResult, type RelaxStep } from "./relax.ts";
-export type { ForceResult, ForceSource, Frame, WorkflowOptions, WorkflowResult, WorkflowStep } from "./source.ts";
+export type {
+  ForceResult,
+  ForceSource,
+  Frame,
+  Wanted,
+  WorkflowOptions,
+  WorkflowResult,
+  WorkflowStep,
+} from "./source.ts";

@@ -2,12 +2,20 @@ import { checkStructure } from "../../atoms/structure.ts";
 import { GPA_PER_UNIT } from "../../atoms/units.ts";
 import { ConvergenceError, InputError } from "../../core/errors.ts";
 import { checkInteger, checkKeys, checkRange } from "../../core/validate.ts";
-import { determinant, IDENTITY, plus } from "../../linalg/matrix3.ts";
+import { determinant, IDENTITY, type Matrix3, plus } from "../../linalg/matrix3.ts";
 import type { Structure } from "../inputs.ts";
 import { Coordinates } from "./coordinates.ts";
 import { advance, nextTrial, type Search, searchFrom } from "./quasi_newton.ts";
 import { Run, StepFailure, WORKFLOW_KEYS } from "./run.ts";
-import type { ForceResult, ForceSource, Frame, WorkflowOptions, WorkflowResult, WorkflowStep } from "./source.ts";
+import type {
+  ForceResult,
+  ForceSource,
+  Frame,
+  Wanted,
+  WorkflowOptions,
+  WorkflowResult,
+  WorkflowStep,
+} from "./source.ts";
 import type { Vector } from "./vectors.ts";
 
 /** The settings of a relaxation. */
@@ -54,6 +62,8 @@ interface State<Result> {
 
 /** If forces fall to this share of the limit but for a net force or torque, those are all that is left. */
 const RIGID_SHARE = 0.25;
+/** A step's forces may be off by this share of the last ones, and by at most this share of their own size. */
+const OF_LAST = 0.02, OF_OWN = 0.25;
 
 /**
  * Moves the atoms that are not fixed, and on request the cell, to the nearest minimum of the free energy. If it does
@@ -97,31 +107,52 @@ export async function relax<Result extends ForceResult>(
     history,
   });
 
+  const excessOf = ({ stress }: Result): Matrix3 | undefined =>
+    cell ? stress!.map((row, i) => plus(row, IDENTITY[i], pressure / GPA_PER_UNIT)) : undefined;
+  const stressOf = (result: Result): number =>
+    GPA_PER_UNIT * Math.max(0, ...excessOf(result)?.flat().map(Math.abs) ?? []);
+  const innerForceOf = (x: Vector, { forces }: Result): number =>
+    coordinates.largestForce(x, coordinates.withoutRigid(x, forces!.flat()));
+  /** A stress counts as the force that is as many times over its limit. */
+  const sizeOf = (x: Vector, result: Result): number =>
+    Math.max(innerForceOf(x, result), maxForce * stressOf(result) / maxStress);
+
+  /** Far from the minimum, rough forces serve. They are computed again if they prove small, so none ends a run. */
+  const evaluate = async (x: Vector, state?: State<Result>): Promise<{ result: Result; step: WorkflowStep }> => {
+    const compute = (rough: Wanted): ReturnType<typeof evaluate> =>
+      run.compute(
+        coordinates.structureAt(x),
+        { forces: true, stress: cell || undefined, ...rough },
+        `step ${state?.history.length ?? 0}`,
+      );
+    const forceError = state ? OF_LAST * sizeOf(state.search.base.x, state.best) : 0;
+    if (forceError <= 2 * OF_OWN * maxForce) return await compute({});
+    const first = await compute({ forceError });
+    if (forceError <= OF_OWN * sizeOf(x, first.result)) return first;
+    const { result, step } = await compute({}), { seconds, scfIterations } = first.step;
+    const loops = scfIterations && { scfIterations: scfIterations + step.scfIterations! };
+    return { result, step: { ...step, ...loops, seconds: seconds + step.seconds } };
+  };
+
   const step = async (state?: State<Result>): Promise<State<Result>> => {
     const { x, share } = state ? nextTrial(state.search, coordinates) : { x: coordinates.start, share: 1 };
     const here = coordinates.structureAt(x), history = state?.history ?? [];
-    const { result, step } = await run.compute(
-      here,
-      { forces: true, stress: cell || undefined },
-      `step ${history.length}`,
-    )
-      .catch((error) => {
-        if (!(error instanceof StepFailure)) throw error;
-        const best = state
-          ? resultOf(state, false)
-          : { ...error.best, ...run.summary(here, false), ionicSteps: 0, history };
-        throw new ConvergenceError(error.message, best);
-      });
-    const excess = cell ? result.stress!.map((row, i) => plus(row, IDENTITY[i], pressure / GPA_PER_UNIT)) : undefined;
+    const { result, step } = await evaluate(x, state).catch((error) => {
+      if (!(error instanceof StepFailure)) throw error;
+      const best = state
+        ? resultOf(state, false)
+        : { ...error.best, ...run.summary(here, false), ionicSteps: 0, history };
+      throw new ConvergenceError(error.message, best);
+    });
     const value = result.freeEnergy + pressure / GPA_PER_UNIT * Math.abs(determinant(here.cell));
-    const point = { x, value, gradient: coordinates.gradient(x, result.forces!, excess) };
+    const point = { x, value, gradient: coordinates.gradient(x, result.forces!, excessOf(result)) };
     const search = state ? advance(state.search, point, share, coordinates) : searchFrom(point);
     const accepted = search.base === point;
     const record = {
       ...step,
       enthalpy: value,
       largestForce: coordinates.largestForce(x, result.forces!.flat()),
-      ...excess && { largestStress: GPA_PER_UNIT * Math.max(...excess.flat().map(Math.abs)) },
+      ...cell && { largestStress: stressOf(result) },
       accepted,
     };
     const next = { search, best: accepted ? result : state!.best, last: { x, result }, history: [...history, record] };
@@ -135,7 +166,7 @@ export async function relax<Result extends ForceResult>(
     if (largestStress <= maxStress) {
       if (largestForce <= maxForce) return resultOf(state, true);
       if (
-        coordinates.largestForce(x, coordinates.withoutRigid(x, state.best.forces!.flat())) <= RIGID_SHARE * maxForce
+        innerForceOf(x, state.best) <= RIGID_SHARE * maxForce
       ) {
         const note = `A force of ${largestForce.toExponential(1)} Ha/bohr is left that would only shift or turn the ` +
           "whole structure. It is an error of the method, and the result stands to forces of that size.";

@@ -7,7 +7,15 @@ import { Job, JOB_KEYS } from "../../core/job.ts";
 import { scaled, vectorAt } from "../../linalg/matrix3.ts";
 import type { Identity } from "../checkpoint_bytes.ts";
 import { decodeState, encodeState, startOf } from "./checkpoint.ts";
-import type { ForceResult, ForceSource, Frame, WorkflowOptions, WorkflowResult, WorkflowStep } from "./source.ts";
+import type {
+  ForceResult,
+  ForceSource,
+  Frame,
+  Wanted,
+  WorkflowOptions,
+  WorkflowResult,
+  WorkflowStep,
+} from "./source.ts";
 
 export const WORKFLOW_KEYS: readonly string[] = ["onFrame", "onCheckpoint", "resume", "identity", ...JOB_KEYS];
 
@@ -53,7 +61,7 @@ export class Run<Result extends ForceResult, Step> {
   /** `name` is that of the geometry in messages. Only at the first one is a refusal the fault of the input. */
   async compute(
     structure: Structure,
-    wanted: { forces?: boolean; stress?: boolean },
+    wanted: Wanted,
     name: string,
   ): Promise<{ result: Result; step: WorkflowStep }> {
     const start = performance.now();

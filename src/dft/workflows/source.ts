@@ -13,10 +13,20 @@ export interface ForceResult {
   stress?: number[][];
 }
 
+/** What is asked of one geometry beside its energy. */
+export interface Wanted {
+  /** Whether the result has forces. */
+  forces?: boolean;
+  /** Whether it has the stress. */
+  stress?: boolean;
+  /** In Ha/bohr: an error that the forces may have in this call, if that saves time. */
+  forceError?: number;
+}
+
 /** A `Calculator`, or any potential whose energy stays the same when all atoms are shifted or turned together. */
 export interface ForceSource<Result extends ForceResult> {
   /** The result has what is `wanted`. */
-  compute(structure: Structure, wanted: { forces?: boolean; stress?: boolean }): Promise<Result>;
+  compute(structure: Structure, wanted: Wanted): Promise<Result>;
 }
 
 /** One geometry of a workflow. */
