@@ -4,7 +4,10 @@
 
 #include <array>
 #include <cstddef>
+#include <memory>
 #include <vector>
+
+#include "core/device.h"
 
 namespace pafnuty {
 
@@ -32,46 +35,20 @@ struct Line {
   std::size_t count;
 };
 
-// It holds the work space of one thread, for lines of up to `longest` points.
-class SphereFunctions {
- public:
-  SphereFunctions(const RadialTables& tables, std::size_t longest);
+// It holds the work space of one thread.
+struct SphereFunctions {
+  // For lines of up to `longest` points.
+  static std::unique_ptr<SphereFunctions> For(const Device& device, const RadialTables& tables, std::size_t longest);
+  virtual ~SphereFunctions() = default;
 
   // Sets values[function stride + point].
-  void Evaluate(const Line& line, double* values, std::size_t stride);
-  // Sums the functions, each times factors[function stride + point]. Part 0 is the sum, and 1 to 3 are its gradient.
-  void Combine(const Line& line, const double* factors, std::size_t stride);
-  const double* Part(int part) { return Row(kParts + part); }
-
- private:
-  static constexpr int kOrders = RadialTables::kHighest + 2;
-  enum : int {
-    kPlace,
-    kInverse,
-    kValue,
-    kSlope,
-    kUnit,
-    kParts = kUnit + 3,
-    kCosines = kParts + 4,
-    kSines = kCosines + kOrders,
-    kLegendre = kSines + kOrders,
-    kTurning = kLegendre + kOrders * kOrders,
-    kRows = kTurning + kOrders * kOrders
-  };
-
-  double* Row(int row) { return room_.data() + row * longest_; }
-  // The m-th derivative of Legendre's polynomial of degree l, at z/r.
-  double* Legendre(int l, int m) { return Row(kLegendre + l * kOrders + m); }
-  // The real part of ((x + iy)/r)^m, or for m below 0 the imaginary part of the power -m.
-  double* Azimuthal(int m) { return Row(m < 0 ? kSines - m : kCosines + m); }
-  void Locate(const Line& line, double nearest);
-  void SetAngles(std::size_t count);
-  void SetRadial(std::size_t which, std::size_t count, bool with_slope);
-  void AddTurning(std::size_t count);
-
-  const RadialTables& tables_;
-  std::size_t longest_;
-  std::vector<double> room_;
+  virtual void Evaluate(const Line& line, double* values, std::size_t stride) = 0;
+  // Sums the functions, each times factors[function stride + point]. That sum and its gradient are four parts.
+  virtual void Combine(const Line& line, const double* factors, std::size_t stride) = 0;
+  // Adds the parts of `count` points from `first` on to moments[part][corner], each times the corner's trilinear shape
+  // at (x, y, z[point]).
+  virtual void AddMoments(std::size_t first, std::size_t count, double x, double y, const double* z,
+                          double* moments) = 0;
 };
 
 }  // namespace pafnuty

@@ -43,13 +43,13 @@ class Sweep {
 
   // `result` is [along a][along b][along c][function].
   void Integrate(double* result) {
-    SphereFunctions functions(spheres_.tables, spheres_.longest);
+    const auto functions = spheres_.Functions();
     for (std::size_t a = 0; plane_ > 0 && a < std::size_t(sphere_[0].cells); ++a) {
       std::fill(planes_.begin(), planes_.end(), 0.0);
       ForBands(a, [&](std::size_t, const Band& band) {
         const std::size_t row = functions_ * band.width;
         std::fill_n(points_.begin(), band.rows * row, 0.0);
-        for (std::size_t j = 0; j < band.rows; ++j) functions.Evaluate(rays_[j], PointsOf(band, j), band.width);
+        for (std::size_t j = 0; j < band.rows; ++j) functions->Evaluate(rays_[j], PointsOf(band, j), band.width);
         Gemm<double>(n_, row, band.rows, Factors(1, band.top, true), {points_.data(), row}, 0, lines_.data(), row);
         spheres_.ForCells(band.all, [&](std::size_t first, std::size_t end, std::size_t c) {
           Gemm<double>(n_ * functions_, n_, end - first, {&lines_[first - band.all.first], band.width},

@@ -8,29 +8,17 @@ namespace pafnuty {
 SphereMoments::SphereMoments(const Spheres& spheres, const Sphere& sphere)
     : spheres_(spheres),
       sphere_(sphere),
-      functions_(spheres.tables, spheres.longest),
+      functions_(spheres.Functions()),
       moments_(std::size_t(32) * sphere[0].cells * sphere[1].cells * sphere[2].cells) {}
 
 void SphereMoments::Add(std::size_t i, std::size_t j, Chord chord, const Line& line, const double* factors,
                         std::size_t stride) {
   const std::size_t order = spheres_.Order(), row = (i / order * sphere_[1].cells + j / order) * sphere_[2].cells;
   const double *rule = spheres_.rule.data(), x = rule[i % order], y = rule[j % order];
-  const double across[] = {(1 - x) * (1 - y), (1 - x) * y, x * (1 - y), x * y};
-  functions_.Combine(line, factors, stride);
-  const double* parts[] = {functions_.Part(0), functions_.Part(1), functions_.Part(2), functions_.Part(3)};
+  functions_->Combine(line, factors, stride);
   spheres_.ForCells(chord, [&](std::size_t first, std::size_t end, std::size_t cell) {
-    double ends[4][2] = {};
-    for (std::size_t k = first; k < end; ++k) {
-      const double z = rule[k - cell * order];
-      for (int part = 0; part < 4; ++part) {
-        ends[part][0] += (1 - z) * parts[part][k - chord.first], ends[part][1] += z * parts[part][k - chord.first];
-      }
-    }
-    double* moments = moments_.data() + 32 * (row + cell);
-    for (int part = 0; part < 4; ++part) {
-      for (int corner = 0; corner < 8; ++corner)
-        moments[8 * part + corner] += across[corner / 2] * ends[part][corner % 2];
-    }
+    functions_->AddMoments(first - chord.first, end - first, x, y, rule + first - cell * order,
+                           &moments_[32 * (row + cell)]);
   });
 }
 

@@ -32,7 +32,7 @@ void ForPeriods(const Spheres& spheres, const Sphere& sphere, Chord chord, const
 // A task is one plane of the box, so no two write to the same point.
 void AddToPlane(const Spheres& spheres, std::size_t plane, const double* weights, double* fields) {
   const std::size_t stride = spheres.longest, planes = spheres.Planes(0);
-  SphereFunctions functions(spheres.tables, stride);
+  const auto functions = spheres.Functions();
   std::vector<double> values(spheres.tables.count * stride);
   for (const Sphere& sphere : spheres.all) {
     const double weight = *weights++;
@@ -40,7 +40,7 @@ void AddToPlane(const Spheres& spheres, std::size_t plane, const double* weights
     for (std::size_t i = (plane + planes - spheres.PlaneOf(sphere, 0, 0)) % planes; i < sphere[0].offsets.size();
          i += planes) {
       ForLines(spheres, sphere, i, [&](std::size_t, Chord chord, const Line& line, std::size_t row) {
-        functions.Evaluate(line, values.data(), stride);
+        functions->Evaluate(line, values.data(), stride);
         ForPeriods(spheres, sphere, chord, [&](std::size_t from, std::size_t to, std::size_t count) {
           for (std::size_t function = 0; function < spheres.tables.count; ++function) {
             double* field = fields + function * spheres.Points() + row + to;

@@ -38,6 +38,7 @@ struct Spheres : Object {
   // The most planes that a sphere has along the last axis.
   std::size_t longest = 0;
 
+  std::unique_ptr<SphereFunctions> Functions() const { return SphereFunctions::For(*device, tables, longest); }
   std::size_t Order() const { return rule.size(); }
   std::size_t Planes(int axis) const { return cells[axis] * Order(); }
   std::size_t Points() const { return Planes(0) * Planes(1) * Planes(2); }
@@ -69,7 +70,7 @@ class SphereMoments {
  private:
   const Spheres& spheres_;
   const Sphere& sphere_;
-  SphereFunctions functions_;
+  std::unique_ptr<SphereFunctions> functions_;
   // [cell][part][corner]
   std::vector<double> moments_;
 };
