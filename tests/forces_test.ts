@@ -1,7 +1,7 @@
 // Forces and stress against differences of the free energy. The meshes are coarse, where a missing term shows most.
 
 import { Calculator, groundState, parsePseudopotential } from "../mod.ts";
-import { below, deepEqual, rejects, within } from "./support/assert.ts";
+import { below, deepEqual, equal, rejects, within } from "./support/assert.ts";
 import { DATA, dataTest } from "./support/data.ts";
 import { dftCase, structureOf } from "./support/dft_cases.ts";
 import { dftFolder, QUICK } from "./support/dft_inputs.ts";
@@ -111,10 +111,21 @@ Deno.test("forces: a calculator takes other atoms afresh, and a molecule has no 
   await rejects(calculator.compute(helium, { stress: true }), { name: "InputError", message: /stress/ });
 });
 
-Deno.test("forces: the command prints those of its JSON", async () => {
+Deno.test("forces: the command prints and reports those of its JSON, with the energy of a run without them", async () => {
   using folder = dftFolder();
   const args = ["dft", "si2.xyz", ...QUICK, "--forces", "--stress"];
-  const [{ forces, stress }, { stdout }] = await Promise.all([folder.json(...args), folder.pafnuty(...args)]);
+  const [{ forces, stress, freeEnergy }, { stdout }, plain] = await Promise.all([
+    folder.json(...args),
+    folder.pafnuty(...args, "--report", "a.html"),
+    folder.json(...args.slice(0, -2)),
+  ]);
+  equal(freeEnergy, plain.freeEnergy);
+  const page = Deno.readTextFileSync(`${folder.path}/a.html`), cells = page.slice(page.indexOf("Forces, Ha/bohr"));
+  within(
+    cells.match(/[-−]?\d\.\d{6,}/g).slice(0, 15).map((text) => Number(text.replace("−", "-"))),
+    [...forces, ...stress].flat(),
+    1e-6,
+  );
   const rows = stdout.match(/^(\d Si|[xyz]) .*/gm).map((row) => row.split(/ +/).slice(-3).map(Number));
   within(rows, [...forces, ...stress], 1e-6);
   await folder.refuses(["dft", "h2.xyz", "--forces", "--method", "green"], /Green iteration has no forces/);

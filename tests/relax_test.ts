@@ -36,6 +36,22 @@ Deno.test("relax: seven Lennard-Jones atoms reach their known minimum, from near
   }
 });
 
+Deno.test("relax: rough forces serve on the way, and never at the end", async () => {
+  const exact = lennardJones(), errors = [];
+  const rough = {
+    async compute(structure, { forceError = 0 }) {
+      const result = await exact.compute(structure, { forces: true });
+      errors.push(forceError);
+      const forces = result.forces.map((row, atom) => row.map((x, c) => x + forceError * Math.sin(3 * atom + c) / 2));
+      return forceError ? { ...result, forces, forceError } : result;
+    },
+  };
+  const result = await relax(cluster(0.3), rough, { maxForce: 1e-7 });
+  within(result.freeEnergy / EPSILON, -16.505384, 1e-6);
+  below(Math.max(...(await exact.compute(result.structure, { forces: true })).forces.map(norm)), 1e-7);
+  deepEqual([errors[0], errors[1] > 0, errors.at(-1), result.forceError], [0, true, 0, undefined]);
+});
+
 Deno.test("relax: fixed atoms and fixed directions stay, and the rest comes to rest", async () => {
   const start = cluster(0.3), flags = new Uint8Array(21).fill(1, 0, 6).fill(1, 8, 9).fill(1, 9, 11);
   const source = lennardJones();

@@ -160,6 +160,11 @@ PF_API pf_status pf_tensor_form_create(pf_handle map, pf_handle weights, pf_hand
 PF_API pf_status pf_tensor_add_products(pf_handle map, pf_handle x, pf_handle y, const double* factors, int32_t length,
                                         pf_handle sums);
 
+/* Adds the integrals of a, or of a b, with the trilinear shapes of each cell's corners to `moments`, as [cell][8].
+ * `grid` holds the cells along each axis and the points along a cell's edge, which are `points` in [0, 1]. `weights`
+ * holds those of each axis in turn. The fields have `length` numbers, on the host. */
+PF_API pf_status pf_corner_moments(const int32_t grid[4], const double* points, const double* weights, const double* a,
+                                   const double* b, double length, double* moments);
 /* The same functions around `count` centres, on the Gauss points of an unrefined box. All arrays are on the host.
  * `grid` holds the cells along each edge, whether each is periodic, and the points along a cell's edge. `breaks` holds
  * the fractions of each edge's borders in turn, and `rule` the points and then the weights on [0, 1]. `table_sizes`

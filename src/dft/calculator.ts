@@ -223,7 +223,8 @@ export class Calculator implements Disposable {
       converged.set(this, state);
       path.last = { mesh, deformation: addTo(outcome.input.slice(), free, -1) };
       owned.move();
-      return { ...result, ...derivatives, ...fields && { fields }, seconds: job.seconds() };
+      const rough = looseness > 1 && { forceError: OF_LOOP * accuracy * Math.sqrt(looseness) };
+      return { ...result, ...derivatives, ...rough, ...fields && { fields }, seconds: job.seconds() };
     }
   }
 }

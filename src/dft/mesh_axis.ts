@@ -31,6 +31,15 @@ export interface AxisLayout {
   lead: number;
 }
 
+/** The edge that cells need at a place, both in bohr. */
+type Sizes = (x: number) => number;
+
+/** Of some atoms at one place: their weighted sizes, and their weights. */
+interface Need {
+  sum: number;
+  total: number;
+}
+
 /** In bohr. Nuclei whose planes are closer share one. */
 const SAME_PLANE = 1e-4;
 /** In bohr: an atom this far behind the outermost one pushes the wall 1/e as much. */
@@ -41,6 +50,8 @@ const LEAST_SIZE = 0.7, MOST_SIZE = 1.04;
 const NEARLY_HALF = 0.4713;
 /** Of ∫ dx/size in each cell. The planes' slopes jump by about one part in this many. */
 const STEPS = 100;
+/** In steps of an atom: so far off, a size is still that of first order. */
+const NEAR = 100;
 
 /** The images of periodic places that lie within one period from the first. */
 export function inOnePeriod(places: number[], length: number): number[] {
@@ -75,8 +86,8 @@ export function serves(axis: Axis, layout: AxisLayout): boolean {
 }
 
 /** In multiples of the frame's vector, with both ends. Within a stretch, each cell holds the same share of ∫ dx/size. */
-export function planesOf(axis: Axis, layout: AxisLayout): number[] {
-  const stretches = stretchesOf(axis, layout);
+export function planesOf(axis: Axis, layout: AxisLayout, sizeOf: Sizes = sizesOf(axis)): number[] {
+  const stretches = stretchesOf(axis, layout, sizeOf);
   const ends = stretches.flatMap(({ places, cells }, stretch) =>
     Array.from({ length: layout.counts[stretch] }, (_, cell) => {
       if (cell === layout.counts[stretch] - 1) return places.at(-1)!;
@@ -85,6 +96,32 @@ export function planesOf(axis: Axis, layout: AxisLayout): number[] {
     })
   );
   return [stretches[0].places[0], ...ends].map((x) => x / axis.length);
+}
+
+/**
+ * Gives the planes after some atoms have moved by a tiny step. It takes the others' part of the sizes to first order
+ * from one run, so that its cost does not grow with their number.
+ */
+export function movedPlanes(axis: Axis, layout: AxisLayout, step: number): (atoms: number[]) => number[] {
+  const finest = finestOf(axis), shift = step * axis.length, known: { x: number; need: Need; slope: number }[] = [];
+  const exact = sizesOf(axis), all = [...axis.places.keys()];
+  planesOf(axis, layout, (x) => {
+    const need = needOf(axis, all, finest, x), size = need.sum / need.total;
+    known.push({ x, need, slope: (exact(x + shift) - size) / shift });
+    return size;
+  });
+  return (atoms) => {
+    const moved = { ...axis, places: [...axis.places] };
+    for (const atom of atoms) moved.places[atom] += step;
+    let at = 0;
+    return planesOf(moved, layout, (x) => {
+      while (at + 1 < known.length && known[at + 1].x - x < x - known[at].x) at++;
+      const { x: near, need, slope } = known[at];
+      if (Math.abs(x - near) > NEAR * shift) return sizesOf(moved)(x);
+      const before = needOf(axis, atoms, finest, near), after = needOf(moved, atoms, finest, near);
+      return (need.sum - before.sum + after.sum) / (need.total - before.total + after.total) + slope * (x - near);
+    });
+  };
 }
 
 /** In bohr: the box's ends, and the nuclei's planes between them. No one atom carries a mesh that holds no nuclei. */
@@ -108,15 +145,18 @@ function softLeast(places: number[]): number {
 }
 
 /** From each end to the next: some places in bohr, and ∫ dx/size up to each. */
-function stretchesOf(axis: Axis, layout: Omit<AxisLayout, "counts">): { places: number[]; cells: number[] }[] {
-  const ends = endsOf(axis, layout),
-    finest = axis.gradings.reduce((least, { size }) => Math.min(least, size), Infinity);
+function stretchesOf(
+  axis: Axis,
+  layout: Omit<AxisLayout, "counts">,
+  sizeOf: Sizes = sizesOf(axis),
+): { places: number[]; cells: number[] }[] {
+  const ends = endsOf(axis, layout), finest = finestOf(axis);
   return ends.slice(1).map((to, k) => {
     const from = ends[k], places = [from], cells = [0];
     if (layout.uniform) return { places: [from, to], cells: [0, (to - from) / finest] };
-    for (let x = from, size = sizeAt(axis, finest, x); x < to;) {
+    for (let x = from, size = sizeOf(x); x < to;) {
       const step = Math.min(to - x, size / STEPS, (to - from) / STEPS);
-      size = sizeAt(axis, finest, x + step / 2);
+      size = sizeOf(x + step / 2);
       cells.push(cells.at(-1)! + step / size);
       places.push(x = step === to - x ? to : x + step);
     }
@@ -124,10 +164,22 @@ function stretchesOf(axis: Axis, layout: Omit<AxisLayout, "counts">): { places: 
   });
 }
 
-/** What the atoms need there: the mean with the weights size⁻³², which is nearly the least and has no kink. */
-function sizeAt({ places, gradings, length, spacing, vacuum }: Axis, finest: number, x: number): number {
+function finestOf({ gradings }: Axis): number {
+  return gradings.reduce((least, { size }) => Math.min(least, size), Infinity);
+}
+
+/** What the atoms need: the mean with the weights size⁻³², which is nearly the least and has no kink. */
+function sizesOf(axis: Axis): Sizes {
+  const finest = finestOf(axis), all = [...axis.places.keys()];
+  return (x) => {
+    const { sum, total } = needOf(axis, all, finest, x);
+    return sum / total;
+  };
+}
+
+function needOf({ places, gradings, length, spacing, vacuum }: Axis, atoms: number[], finest: number, x: number): Need {
   let sum = 0, total = 0;
-  for (let atom = 0; atom < places.length; atom++) {
+  for (const atom of atoms) {
     const { size, radius, growth } = gradings[atom], apart = x / length - places[atom];
     const distance = spacing * length * Math.abs(vacuum === undefined ? apart - Math.round(apart) : apart);
     const needed = size + growth * Math.max(0, distance - radius);
@@ -135,5 +187,5 @@ function sizeAt({ places, gradings, length, spacing, vacuum }: Axis, finest: num
     for (let squarings = 0; squarings < 5; squarings++) weight *= weight;
     sum += weight * needed, total += weight;
   }
-  return sum / total;
+  return { sum, total };
 }

@@ -3,7 +3,7 @@
 import type { Motion } from "../fem/motion.ts";
 import { AXES, dot, dualOf, IDENTITY, plus, scaled, vectorAt } from "../linalg/matrix3.ts";
 import { type Discretisation, lengthsAlong } from "./discretisation.ts";
-import { type Axis, planesOf } from "./mesh_axis.ts";
+import { type Axis, movedPlanes, planesOf } from "./mesh_axis.ts";
 
 /** Of a place or a strain. The planes cost little, so their slopes are differences. */
 const STEP = 1e-7;
@@ -18,9 +18,9 @@ export function gradientOf(mesh: Discretisation, motion: Motion): number[][] {
   const duals = dualOf(mesh.frame), gradient = mesh.axes[0].places.map((_, atom) => vectorAt(motion.centres, atom));
   mesh.axes.forEach((axis, along) => {
     const layout = mesh.layouts[along], planes = planesOf(axis, layout), whole = planeSums(mesh, motion, along);
+    const planesAfter = movedPlanes(axis, layout, STEP);
     for (const atoms of layout.nuclei.length > 0 ? layout.nuclei : axis.places.map((_, atom) => [atom])) {
-      const places = axis.places.map((place, atom) => atoms.includes(atom) ? place + STEP : place);
-      const moved = planesOf({ ...axis, places }, layout);
+      const moved = planesAfter(atoms);
       for (const atom of atoms) {
         const sums = atoms.length > 1 ? planeSums(mesh, motion, along, shareOf(mesh, along, atoms, atom)) : whole;
         gradient[atom] = plus(gradient[atom], duals[along], slopeOf(sums, planes, moved));

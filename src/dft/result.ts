@@ -17,6 +17,8 @@ export interface DftResult {
   forces?: number[][];
   /** ∂F/∂ε over the volume, in hartree/bohr³: positive under tension. Present as `forces` is. */
   stress?: number[][];
+  /** Present if a `Calculator` was allowed rough forces: about what they may be off by, in hartree/bohr. */
+  forceError?: number;
   /** Levels count from the vacuum's, or in a crystal from the mean electrostatic potential. */
   fermiLevel: number;
   /** Between the highest filled level and the lowest empty one of all k-points and spins. A metal has none. */

@@ -3,37 +3,21 @@
 // Υ is trilinear in each cell, so all that it needs of a field is its integrals with the eight corners' shapes.
 
 import { apply, AXES, IDENTITY, type Matrix3, type Vector3 } from "../linalg/matrix3.ts";
+import { check, native } from "../native/library.ts";
 import type { Box } from "./box.ts";
 import type { PointGrid } from "./point_grid.ts";
 
 /** Of a field or a product of two: for each cell, with the last axis fastest, and each corner 4 x + 2 y + z of it. */
-export function momentsOf({ box, rule, axes, sizes }: PointGrid, a: Float64Array, b?: Float64Array): Float64Array {
-  const [nx, ny, nz] = box.counts, moments = new Float64Array(8 * nx * ny * nz), order = rule.points.length;
-  const whole = Float64Array.from(axes[2].weights), rising = whole.map((weight, k) => weight * rule.points[k % order]);
-  for (let i = 0, at = 0; i < sizes[0]; i++) {
-    for (let j = 0; j < sizes[1]; j++) {
-      const weight = box.volume * axes[0].weights[i] * axes[1].weights[j];
-      const x = rule.points[i % order], y = rule.points[j % order];
-      let cell = (Math.floor(i / order) * ny + Math.floor(j / order)) * nz;
-      for (let k = 0; k < whole.length; cell++) {
-        let sum = 0, high = 0;
-        for (const end = k + order; k < end; k++, at++) {
-          const value = b ? a[at] * b[at] : a[at];
-          sum += whole[k] * value, high += rising[k] * value;
-        }
-        addToCorners(moments, 8 * cell, x, y, weight * sum, weight * high);
-      }
-    }
-  }
+export function momentsOf({ box, rule, axes }: PointGrid, a: Float64Array, b?: Float64Array): Float64Array {
+  const moments = new Float64Array(box.counts.reduce((size, count) => size * count, 8));
+  const weights = Float64Array.of(
+    ...axes[0].weights.map((weight) => box.volume * weight),
+    ...axes[1].weights,
+    ...axes[2].weights,
+  );
+  const grid = Int32Array.of(...box.counts, rule.points.length), length = Math.min(a.length, b?.length ?? Infinity);
+  check(native().pf_corner_moments(grid, Float64Array.from(rule.points), weights, a, b ?? null, length, moments));
   return moments;
-}
-
-/** Of a line at (x, y) within a cell, from its integral and that times z. */
-function addToCorners(moments: Float64Array, at: number, x: number, y: number, sum: number, high: number): void {
-  const low = sum - high, w00 = (1 - x) * (1 - y), w01 = (1 - x) * y, w10 = x * (1 - y), w11 = x * y;
-  moments[at] += w00 * low, moments[at + 1] += w00 * high, moments[at + 2] += w01 * low, moments[at + 3] += w01 * high;
-  moments[at + 4] += w10 * low, moments[at + 5] += w10 * high, moments[at + 6] += w11 * low;
-  moments[at + 7] += w11 * high;
 }
 
 /** The derivatives of an energy by the places of the cells' corners and of some centres, and by a strain of them all. */
@@ -45,11 +29,14 @@ export class Motion {
   readonly centres: Float64Array;
   /** By rows: the factor of ∂Υᵢ/∂xⱼ, if that is the same everywhere. */
   readonly virial: Float64Array = new Float64Array(9);
+  /** From a cell's first corner to each of its eight. */
+  readonly #offsets: Int32Array;
 
   constructor(box: Box, centres: number) {
     this.box = box;
     this.corners = new Float64Array(box.counts.reduce((size, count) => size * (count + 1), 3));
     this.centres = new Float64Array(3 * centres);
+    this.#offsets = new Int32Array(8).map((_, corner) => this.cornerAt(corner >> 2, corner >> 1 & 1, corner & 1));
   }
 
   /** The place of a corner's first number. */
@@ -60,25 +47,42 @@ export class Motion {
 
   /** Adds ∫ f Σ Tᵢⱼ ∂Υᵢ/∂xⱼ, from the moments of f. By default that is ∫ f div Υ, the change of the weights. */
   addTensor(moments: Float64Array, tensor: Matrix3 = IDENTITY): void {
-    const { box, corners } = this, along = Float64Array.from(box.duals.flatMap((dual) => apply(tensor, dual)));
+    const { box: { duals, breaks, counts: [nx, ny, nz] }, corners } = this, offsets = this.#offsets;
+    const [ax, ay, az, bx, by, bz, cx, cy, cz] = duals.flatMap((dual) => apply(tensor, dual));
     let total = 0;
-    this.#forCorners((from, to, i, j, k) => {
-      total += moments[from];
-      for (let axis = 0; axis < 3; axis++) {
-        const bit = 4 >> axis, width = box.widthOf(axis, 0, axis === 0 ? i : axis === 1 ? j : k);
-        const slope = (from & bit ? 1 : -1) * (moments[from] + moments[from ^ bit]) / width;
-        for (let c = 0; c < 3; c++) corners[to + c] += slope * along[3 * axis + c];
+    for (let i = 0, at = 0; i < nx; i++) {
+      for (let j = 0; j < ny; j++) {
+        const u = 1 / (breaks[0][i + 1] - breaks[0][i]), v = 1 / (breaks[1][j + 1] - breaks[1][j]);
+        for (let k = 0, first = this.cornerAt(i, j, 0); k < nz; k++, first += 3, at += 8) {
+          const w = 1 / (breaks[2][k + 1] - breaks[2][k]);
+          for (let corner = 0; corner < 8; corner++) {
+            // The slopes of the corner's shape by the three fractions.
+            const own = moments[at + corner], to = first + offsets[corner];
+            const a = (corner & 4 ? u : -u) * (own + moments[at + (corner ^ 4)]);
+            const b = (corner & 2 ? v : -v) * (own + moments[at + (corner ^ 2)]);
+            const c = (corner & 1 ? w : -w) * (own + moments[at + (corner ^ 1)]);
+            corners[to] += a * ax + b * bx + c * cx;
+            corners[to + 1] += a * ay + b * by + c * cy;
+            corners[to + 2] += a * az + b * bz + c * cz;
+            total += own;
+          }
+        }
       }
-    });
+    }
     this.addVirial(tensor, total);
   }
 
   /** Adds ∫ f `direction`·Υ to the corners alone. */
   addPull(moments: Float64Array, direction: Vector3): void {
-    const { corners } = this;
-    this.#forCorners((from, to) => {
-      for (let c = 0; c < 3; c++) corners[to + c] += moments[from] * direction[c];
-    });
+    const { box: { counts: [nx, ny, nz] }, corners } = this, offsets = this.#offsets, [x, y, z] = direction;
+    for (let row = 0, at = 0; row < nx * ny; row++) {
+      for (let k = 0, first = this.cornerAt(Math.floor(row / ny), row % ny, 0); k < nz; k++, first += 3) {
+        for (let corner = 0; corner < 8; corner++, at++) {
+          const to = first + offsets[corner];
+          corners[to] += moments[at] * x, corners[to + 1] += moments[at] * y, corners[to + 2] += moments[at] * z;
+        }
+      }
+    }
   }
 
   addVirial(tensor: Matrix3, factor = 1): void {
@@ -91,16 +95,5 @@ export class Motion {
   addAround(centre: number, sums: Float64Array): void {
     for (const c of AXES) this.centres[3 * centre + c] -= sums[c];
     for (let at = 0; at < 9; at++) this.virial[at] += sums[3 + at];
-  }
-
-  #forCorners(visit: (moment: number, corner: number, i: number, j: number, k: number) => void): void {
-    const [nx, ny, nz] = this.box.counts;
-    for (let i = 0, at = 0; i < nx; i++) {
-      for (let j = 0; j < ny; j++) {
-        for (let k = 0; k < nz; k++) {
-          for (let c = 0; c < 8; c++) visit(at++, this.cornerAt(i + (c >> 2), j + (c >> 1 & 1), k + (c & 1)), i, j, k);
-        }
-      }
-    }
   }
 }

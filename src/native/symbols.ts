@@ -48,6 +48,7 @@ export const SYMBOLS = {
   pf_tensor_apply: { parameters: ["pointer", "pointer", "pointer", "i32"], result: "i32" },
   pf_tensor_form_create: { parameters: ["pointer", "pointer", "buffer"], result: "i32" },
   pf_tensor_add_products: { parameters: ["pointer", "pointer", "pointer", "buffer", "i32", "pointer"], result: "i32" },
+  pf_corner_moments: { parameters: ["buffer", "buffer", "buffer", "buffer", "buffer", "f64", "buffer"], result: "i32" },
   pf_spheres_create: {
     parameters: [
       "pointer",

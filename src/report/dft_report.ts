@@ -1,5 +1,6 @@
 // A ground state as one HTML file that needs nothing else.
 
+import { symbolOf } from "../atoms/periodic_table.ts";
 import type { Structure } from "../atoms/structure.ts";
 import { EV_PER_HARTREE } from "../atoms/units.ts";
 import type { DftResult } from "../dft/result.ts";
@@ -11,6 +12,8 @@ import { structureView } from "./structure_view.ts";
 
 /** Where each element's pseudopotential came from, by its symbol. An all-electron run has none. */
 export type IonSources = Record<string, { file?: string; entry?: string; valence: number }>;
+
+const AXIS_NAMES = ["x", "y", "z"];
 
 export function dftReport(result: DftResult, structure: Structure, sources: IonSources, title: string): string {
   const energies = energyRows(result).map((
@@ -27,9 +30,18 @@ ${card("Convergence", scfPlot(result))}
 <div class="below">
 ${card("Density of states", statesPlot(result))}
 ${card("System and settings", factTable([...systemRows(result, structure, fixed), ...settingRows(result, sources)]))}
+${derivativeCards(result, structure)}
 ${notesCard(result.notes)}
 </div>`;
   return page({ title, subtitle: "Kohn-Sham ground state", converged: result.converged }, main);
+}
+
+function derivativeCards({ forces, stress }: DftResult, { atomicNumbers }: Structure): string {
+  const table = (names: string[], rows: number[][], decimals: number): string =>
+    columnTable(["", ...AXIS_NAMES], rows.map((row, k) => [names[k], ...row.map((entry) => fixed(entry, decimals))]));
+  const atoms = Array.from(atomicNumbers, (element, atom) => `${atom + 1} ${symbolOf(element)}`);
+  return (forces ? card("Forces, Ha/bohr", table(atoms, forces, 6)) : "") +
+    (stress ? card("Stress, Ha/bohr³", table(AXIS_NAMES, stress, 8)) : "");
 }
 
 export function settingRows({ accuracy, temperature }: DftResult, sources: IonSources): [string, string][] {

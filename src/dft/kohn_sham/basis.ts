@@ -37,6 +37,7 @@ export class Basis implements Disposable {
   readonly #grid: PointGrid;
   readonly shift: number;
   readonly #owned = new DisposableStack();
+  readonly #axes = new Map<string, FoldedAxis>();
   readonly #modes = new Map<string, { matrices: Matrix[]; inverses: Block }>();
 
   /** The preconditioner inverts the kinetic energy plus `shift`. */
@@ -66,22 +67,11 @@ export class Basis implements Disposable {
 
   /** To the sum of their slopes by the fractions of one or two axes. With no axis, to their values. */
   slopes(angles: number[], points: number[], along: number[]): TensorMap {
-    const { box } = this.#grid;
     const axes = AXES.map((axis) => {
-      // Along a periodic axis the first plane of nodes comes again, one period on.
-      const line = new Line(box.breaks[axis], this.degree, box.isPeriodic(axis) ? "natural" : "dirichlet");
-      // A sum of two terms is no product of matrices. So on its axes each plane comes twice, once for each term.
-      const terms = along.includes(axis) ? along : [-1], copies = terms.length;
-      const parts = terms.map((term) => term === axis ? line.slopesAt(points) : line.valuesAt(points));
-      const columns = Array.from({ length: copies * line.size }, (_, k) => Math.floor(k / copies));
-      return {
-        matrix: copies === 1
-          ? parts[0]
-          : matrixOf(parts[0].rows, columns.length, (row, k) => parts[k % 2].entries[row * line.size + columns[k]]),
-        planes: columns.map((k) => k % this.sizes[axis]),
-        phases: columns.map((k) => k === this.sizes[axis] ? angles[axis] : 0),
-        terms: columns.map((_, k) => copies === 1 ? 3 : 1 << k % 2),
-      };
+      const key = `${axis} ${along.includes(axis) ? along : ""} ${points}`;
+      if (!this.#axes.has(key)) this.#axes.set(key, this.#slopesAlong(axis, points, along));
+      const { phases, ...rest } = this.#axes.get(key)!;
+      return { ...rest, phases: phases.map((periods) => periods * angles[axis]) };
     });
     return this.#folded(axes, isReal(angles), 1);
   }
@@ -116,6 +106,25 @@ export class Basis implements Disposable {
 
   [Symbol.dispose](): void {
     this.#owned.dispose();
+  }
+
+  /** The phases are those of the angle 1. */
+  #slopesAlong(axis: number, points: number[], along: number[]): FoldedAxis {
+    const { box } = this.#grid;
+    // Along a periodic axis the first plane of nodes comes again, one period on.
+    const line = new Line(box.breaks[axis], this.degree, box.isPeriodic(axis) ? "natural" : "dirichlet");
+    // A sum of two terms is no product of matrices. So on its axes each plane comes twice, once for each term.
+    const terms = along.includes(axis) ? along : [-1], copies = terms.length;
+    const parts = terms.map((term) => term === axis ? line.slopesAt(points) : line.valuesAt(points));
+    const columns = Array.from({ length: copies * line.size }, (_, k) => Math.floor(k / copies));
+    return {
+      matrix: copies === 1
+        ? parts[0]
+        : matrixOf(parts[0].rows, columns.length, (row, k) => parts[k % 2].entries[row * line.size + columns[k]]),
+      planes: columns.map((k) => k % this.sizes[axis]),
+      phases: columns.map((k) => Number(k === this.sizes[axis])),
+      terms: columns.map((_, k) => copies === 1 ? 3 : 1 << k % 2),
+    };
   }
 
   /** Each entry of the inner grid is its unknown, times that one's scale to a power, times the phases of its planes. */

@@ -125,10 +125,9 @@ export async function relax<Result extends ForceResult>(
         { forces: true, stress: cell || undefined, ...rough },
         `step ${state?.history.length ?? 0}`,
       );
-    const forceError = state ? OF_LAST * sizeOf(state.search.base.x, state.best) : 0;
-    if (forceError <= 2 * OF_OWN * maxForce) return await compute({});
-    const first = await compute({ forceError });
-    if (forceError <= OF_OWN * sizeOf(x, first.result)) return first;
+    const first = await compute(state ? { forceError: OF_LAST * sizeOf(state.search.base.x, state.best) } : {});
+    const { forceError } = first.result, size = sizeOf(x, first.result);
+    if (forceError === undefined || (forceError <= OF_OWN * size && size > maxForce)) return first;
     const { result, step } = await compute({}), { seconds, scfIterations } = first.step;
     const loops = scfIterations && { scfIterations: scfIterations + step.scfIterations! };
     return { result, step: { ...step, ...loops, seconds: seconds + step.seconds } };

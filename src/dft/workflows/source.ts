@@ -11,6 +11,8 @@ export interface ForceResult {
   forces?: number[][];
   /** +∂F/∂ε for each volume. */
   stress?: number[][];
+  /** Present if the forces are rough, as was allowed: about what they may be off by. */
+  forceError?: number;
 }
 
 /** What is asked of one geometry beside its energy. */
