@@ -103,12 +103,13 @@ export function planesOf(axis: Axis, layout: AxisLayout, sizeOf: Sizes = sizesOf
  * from one run, so that its cost does not grow with their number.
  */
 export function movedPlanes(axis: Axis, layout: AxisLayout, step: number): (atoms: number[]) => number[] {
-  const finest = finestOf(axis), shift = step * axis.length, known: { x: number; need: Need; slope: number }[] = [];
-  const exact = sizesOf(axis), all = [...axis.places.keys()];
+  const finest = finestOf(axis), shift = step * axis.length, all = [...axis.places.keys()];
+  const needsAt = (atoms: number[], x: number): Need[] => [x, x + shift].map((at) => needOf(axis, atoms, finest, at));
+  const known: { x: number; needs: Need[] }[] = [];
   planesOf(axis, layout, (x) => {
-    const need = needOf(axis, all, finest, x), size = need.sum / need.total;
-    known.push({ x, need, slope: (exact(x + shift) - size) / shift });
-    return size;
+    const needs = needsAt(all, x);
+    known.push({ x, needs });
+    return needs[0].sum / needs[0].total;
   });
   return (atoms) => {
     const moved = { ...axis, places: [...axis.places] };
@@ -116,10 +117,12 @@ export function movedPlanes(axis: Axis, layout: AxisLayout, step: number): (atom
     let at = 0;
     return planesOf(moved, layout, (x) => {
       while (at + 1 < known.length && known[at + 1].x - x < x - known[at].x) at++;
-      const { x: near, need, slope } = known[at];
-      if (Math.abs(x - near) > NEAR * shift) return sizesOf(moved)(x);
-      const before = needOf(axis, atoms, finest, near), after = needOf(moved, atoms, finest, near);
-      return (need.sum - before.sum + after.sum) / (need.total - before.total + after.total) + slope * (x - near);
+      const { x: near, needs } = known[at], share = (x - near) / shift;
+      if (Math.abs(share) > NEAR) return sizesOf(moved)(x);
+      const before = needsAt(atoms, near), after = needOf(moved, atoms, finest, x);
+      const whole = (part: keyof Need): number =>
+        (1 - share) * (needs[0][part] - before[0][part]) + share * (needs[1][part] - before[1][part]) + after[part];
+      return whole("sum") / whole("total");
     });
   };
 }
