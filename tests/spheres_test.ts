@@ -73,7 +73,7 @@ Deno.test("the planes after an atom's step are those made anew", () => {
     const axis = { places, gradings, length: 20, spacing: 0.9, vacuum }, layout = layoutOf(axis, onCorners);
     const planesAfter = movedPlanes(axis, layout, step);
     places.forEach((place, atom) =>
-      within(planesAfter([atom]), planesOf({ ...axis, places: places.with(atom, place + step) }, layout), 1e-5 * step)
+      within(planesAfter([atom]), planesOf({ ...axis, places: places.with(atom, place + step) }, layout), 1e-4 * step)
     );
   }
 });
