@@ -96,6 +96,11 @@ PF_API pf_status pf_block_copy_columns(pf_handle from, int32_t from_first, pf_ha
 PF_API pf_status pf_block_read_columns(pf_handle block, int32_t count, double factor, double* vectors, uint64_t length);
 /* Fills the vectors from `first` on with numbers in (-1, 1) that depend only on the seed and the block's shape. */
 PF_API pf_status pf_block_randomise(pf_handle block, int32_t first, int32_t seed);
+/* y = factors f(x), or f'(x) with `slope`, or += with `add`, for PF_REAL64 vectors that need not differ. `factors` may be
+ * NULL. f is even. Each octave from 2^first_octave up has 2^split pieces of equal length, and each piece a row of four
+ * in `table`: a cubic in the distance from its start. f is zero below the pieces and NaN above them. */
+PF_API pf_status pf_block_lookup(pf_handle table, int32_t first_octave, int32_t split, int32_t slope, pf_handle x,
+                                 pf_handle factors, pf_handle y, int32_t add);
 
 /* Subspaces: blocks of one scalar type, and host matrices stored by rows in `length` doubles. */
 

@@ -43,6 +43,17 @@ void Subspace(Trial& trial, pf_scalar scalar, int width, bool mixed) {
   for (const pf_handle block : {x, y}) trial.Keep(block);
 }
 
+void Lookups(Trial& trial) {
+  const int rows = trial.Size(1001, 4'000'003), octaves = 5, split = 3;
+  const pf_handle table = trial.RandomBlock(PF_REAL64, octaves << split, 4), x = trial.RandomBlock(PF_REAL64, rows, 1);
+  const pf_handle values = trial.RandomBlock(PF_REAL64, rows, 1), sums = trial.RandomBlock(PF_REAL64, rows, 1);
+  trial.Measure([&] {
+    Check(pf_block_lookup(table, 1 - octaves, split, 0, x, nullptr, values, 0));
+    Check(pf_block_lookup(table, 1 - octaves, split, 1, x, values, sums, 1));
+  });
+  for (const pf_handle block : {values, sums}) trial.Keep(block);
+}
+
 }  // namespace
 
 void AddBlockCases(Cases& cases) {
@@ -52,6 +63,7 @@ void AddBlockCases(Cases& cases) {
                        [=](Trial& trial) { Vectors(trial, scalar, width); }});
     }
   }
+  cases.push_back({"vectors: a tabulated function", false, Lookups});
   for (const pf_scalar scalar : kScalars) {
     for (const bool mixed : {false, true}) {
       if (mixed && IsSingle(scalar)) continue;

@@ -42,6 +42,11 @@ export class Box {
     return this.boundaries[axis] === "periodic";
   }
 
+  /** Whether the axis is periodic, with all its cells alike. */
+  isUniform(axis: number): boolean {
+    return this.isPeriodic(axis) && this.breaks[axis].every((x, k) => Math.abs(x - k / this.counts[axis]) < 1e-10);
+  }
+
   /** The product of two fractions' gradients. What rounding leaves of a right angle is dropped. */
   metric(a: number, b: number): number {
     const product = dot(this.duals[a], this.duals[b]);

@@ -8,102 +8,86 @@ import { AXES, norm } from "../linalg/matrix3.ts";
 import { diagonalOperator, type Update } from "../linalg/operator.ts";
 import { Block } from "../native/block.ts";
 import type { Device } from "../native/device.ts";
-import { identity, Line, type Matrix, multiply, transposed } from "./line.ts";
-import { overGrid, type PointGrid } from "./point_grid.ts";
-import { TensorMap } from "./tensor_map.ts";
+import type { Box } from "./box.ts";
+import { type AxisElements, BoxModes } from "./box_modes.ts";
+import { Line } from "./line.ts";
+import type { PointGrid } from "./point_grid.ts";
 
 /** The wall's distance from the centre, in half widths of the box; and the growth and the degree of the cells up to it. */
 const FAR = 40, GROWTH = 3, FAR_DEGREE = 6;
 /** The images of a charge in a grounded cube form rock salt. This is its Madelung constant. */
 const MADELUNG = 1.747564594633;
 
-interface AxisModes {
-  levels: Float64Array;
-  /** From the modes to the grid's points, and ∫ uᵢ duⱼ/dx. */
-  values: Matrix;
-  slopes: () => Matrix;
-}
-
 export class CoulombSolver implements Disposable {
   readonly #grid: PointGrid;
   readonly #owned = new DisposableStack();
-  readonly #map: TensorMap;
-  /** Of -∇² over the volume, without the mixed derivatives, which are apart. */
-  readonly #levels: Float64Array;
-  readonly #mixed: { factor: number; map: TensorMap }[] = [];
+  readonly #modes: BoxModes;
   /** What the wall takes from the potential of a unit charge. */
   readonly #wallPotential: number;
-  readonly #blocks: Record<"field" | "load" | "modes" | "diagonal" | "inverse" | "work", Block>;
+  readonly #blocks: Record<"load" | "inverse", Block>;
+  /** Only an iteration needs them. */
+  readonly #iterated?: Record<"solution" | "diagonal", Block>;
+  #field?: Block;
   #shift = NaN;
 
-  constructor(device: Device, grid: PointGrid, degree: number) {
+  /** With `lumped` mixed derivatives, a skewed cell of uniform elements needs no iteration either. */
+  constructor(device: Device, grid: PointGrid, degree: number, lumped = false) {
     const { box } = this.#grid = grid, open = AXES.filter((axis) => !box.isPeriodic(axis));
     const wall = FAR * Math.max(...box.edges.map(norm)) / 2;
-    const axes = AXES.map((axis) => modesAlong(grid, axis, degree, wall, open.length === 1 ? "natural" : "dirichlet"));
+    const axes = AXES.map((axis) => elementsOf(box, axis, degree, wall, open.length === 1 ? "natural" : "dirichlet"));
     this.#wallPotential = open.length === 3 ? MADELUNG / (2 * wall) : 0;
-    this.#map = this.#owned.use(new TensorMap(device, axes.map(({ values }) => values)));
-    this.#levels = overGrid(
-      axes.map(({ levels }, axis) => levels.map((level) => level * box.metric(axis, axis))),
-      (x, y, z) => x + y + z,
-    );
-    for (const third of AXES) {
-      const factor = -2 * box.metric((third + 1) % 3, (third + 2) % 3);
-      if (factor === 0) continue;
-      const matrices = axes.map(({ levels, slopes }, axis) => axis === third ? identity(levels.length) : slopes());
-      this.#mixed.push({ factor, map: this.#owned.use(new TensorMap(device, matrices)) });
-    }
-    const block = (size = this.#levels.length): Block => this.#owned.use(new Block(device, size));
-    this.#blocks = {
-      field: block(grid.count),
-      load: block(),
-      modes: block(),
-      diagonal: block(),
-      inverse: block(),
-      work: block(),
-    };
+    const modes = this.#modes = this.#owned.use(new BoxModes(device, grid, axes, lumped));
+    const block = (): Block => this.#owned.use(new Block(device, modes.size));
+    this.#blocks = { load: block(), inverse: block() };
+    if (!modes.isDiagonal) this.#iterated = { solution: block(), diagonal: block() };
   }
 
   /** Solves (-∇² + shift) φ = 4π density. Without a shift, a crystal's φ has mean zero, and a slab's vacuum levels have. */
-  potentialOf(density: Float64Array, shift = 0, tolerance = 1e-9): Promise<Float64Array> {
-    const { field, load, diagonal, inverse } = this.#blocks;
-    if (shift !== this.#shift) {
-      diagonal.write(this.#levels.map((level) => level + shift));
-      inverse.write(this.#levels.map((level) => level + shift > 0 ? 1 / (level + shift) : 0));
-      this.#shift = shift;
-    }
-    this.#map.apply(field.write(this.#grid.weighted(density)), load, true);
-    load.mix([load], [4 * Math.PI / this.#grid.box.volume]);
-    return this.#solve(tolerance).then(() => {
-      const potential = field.read(), offset = shift === 0 ? this.#offset(density, potential) : 0;
-      for (let at = 0; offset !== 0 && at < potential.length; at++) potential[at] += offset;
-      return potential;
-    });
+  async potentialOf(density: Float64Array, shift = 0, tolerance = 1e-9): Promise<Float64Array> {
+    const field = this.#field ??= this.#owned.use(new Block(this.#blocks.load.device, this.#grid.count));
+    await this.solve(field.write(this.#grid.weighted(density)), field, shift, tolerance);
+    const potential = field.read(), offset = shift === 0 ? this.#offset(density, potential) : 0;
+    for (let at = 0; offset !== 0 && at < potential.length; at++) potential[at] += offset;
+    return potential;
   }
 
-  [Symbol.dispose](): void {
-    this.#owned.dispose();
-  }
-
-  async #solve(tolerance: number): Promise<void> {
-    const { field, load, modes, diagonal, inverse, work } = this.#blocks;
-    modes.scaleRows(inverse, load);
-    if (this.#mixed.length > 0) {
+  /** The same on the device, but for a constant. `charges` is the density times the grid's weights. */
+  async solve(charges: Block, potential: Block, shift = 0, tolerance = 1e-9): Promise<void> {
+    const modes = this.#modes, { load, inverse } = this.#blocks;
+    if (shift !== this.#shift) this.#prepare(shift);
+    modes.fromPoints(charges, load);
+    const { solution = load, diagonal } = this.#iterated ?? {};
+    solution.scaleRows(inverse, load);
+    if (diagonal) {
       // This leaves the constant out of the load.
-      load.scaleRows(diagonal, modes);
+      load.scaleRows(diagonal, solution);
       const update = (x: Block, y: Block, { alpha, source }: Update): void => {
         y.scaleRows(diagonal, x);
-        for (const { factor, map } of this.#mixed) map.apply(x, work), y.mix([y, work], [1, factor]);
+        modes.addMixed(x, y);
         if (source) y.mix([y, source], [alpha, 1]);
       };
       const matrix = { update, apply: (x: Block, y: Block): void => update(x, y, { alpha: 1 }) };
-      const { converged } = await cg(matrix, load, modes, {
+      const { converged } = await cg(matrix, load, solution, {
         tolerance,
         maxIterations: 500,
         preconditioner: diagonalOperator(inverse),
       });
       if (!converged) throw new RangeError("the Coulomb potential did not converge");
     }
-    this.#map.apply(modes, field);
+    modes.toPoints(solution, potential);
+  }
+
+  [Symbol.dispose](): void {
+    this.#owned.dispose();
+  }
+
+  #prepare(shift: number): void {
+    const levels = this.#modes.levels(), factor = 4 * Math.PI / this.#grid.box.volume;
+    for (let at = 0; at < levels.length; at++) levels[at] += shift;
+    this.#iterated?.diagonal.write(levels);
+    for (let at = 0; at < levels.length; at++) levels[at] = levels[at] > 0 ? factor / levels[at] : 0;
+    this.#blocks.inverse.write(levels);
+    this.#shift = shift;
   }
 
   #offset(density: Float64Array, potential: Float64Array): number {
@@ -119,13 +103,7 @@ export class CoulombSolver implements Disposable {
   }
 }
 
-function modesAlong(
-  { box, rule }: PointGrid,
-  axis: number,
-  degree: number,
-  wall: number,
-  ends: "natural" | "dirichlet",
-): AxisModes {
+function elementsOf(box: Box, axis: number, degree: number, wall: number, ends: "natural" | "dirichlet"): AxisElements {
   // The distances from the centre, in edges, at which the far cells end.
   const ratio = 2 * wall / norm(box.edges[axis]),
     count = box.isPeriodic(axis) ? 0 : Math.ceil(Math.log(ratio) / Math.log(GROWTH));
@@ -136,10 +114,5 @@ function modesAlong(
     [...outer, ...Array(box.counts[axis]).fill(degree), ...outer],
     box.isPeriodic(axis) ? "periodic" : ends,
   );
-  const { values, vectors } = line.modes(), modes = { rows: line.size, columns: line.size, entries: vectors };
-  return {
-    levels: values,
-    values: multiply(line.valuesAt(rule.points, count, box.counts[axis]), modes),
-    slopes: () => multiply(transposed(modes), multiply(line.slopes(), modes)),
-  };
+  return { line, first: count };
 }

@@ -27,6 +27,10 @@ export const SYMBOLS = {
   pf_block_copy_columns: { parameters: ["pointer", "i32", "pointer", "i32", "buffer", "i32", "i32"], result: "i32" },
   pf_block_read_columns: { parameters: ["pointer", "i32", "f64", "buffer", "u64"], result: "i32" },
   pf_block_randomise: { parameters: ["pointer", "i32", "i32"], result: "i32" },
+  pf_block_lookup: {
+    parameters: ["pointer", "i32", "i32", "i32", "pointer", "pointer", "pointer", "i32"],
+    result: "i32",
+  },
   pf_block_gram: { parameters: ["pointer", "i32", "pointer", "i32", "buffer", "i32"], result: "i32" },
   pf_block_rotate: { parameters: ["pointer", "buffer", "i32", "i32"], result: "i32" },
   pf_block_add_product: { parameters: ["pointer", "i32", "buffer", "i32", "pointer"], result: "i32" },

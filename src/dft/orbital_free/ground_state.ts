@@ -1,0 +1,200 @@
+// Orbital-free ground states of one geometry after another.
+
+import { symbolOf } from "../../atoms/periodic_table.ts";
+import { elementsOf, type Structure } from "../../atoms/structure.ts";
+import { ConvergenceError, InputError } from "../../core/errors.ts";
+import type { Job } from "../../core/job.ts";
+import { Motion } from "../../fem/motion.ts";
+import { PointGrid } from "../../fem/point_grid.ts";
+import { determinant, scaled } from "../../linalg/matrix3.ts";
+import type { Device } from "../../native/device.ts";
+import { atomicDensity } from "../atomic_density.ts";
+import { identityOf, openCheckpoint, resumedDensity } from "../checkpoint.ts";
+import { encodeCheckpoint } from "../checkpoint_bytes.ts";
+import { type Discretisation, FINER_CELLS, follow } from "../discretisation.ts";
+import { checkFieldOptions, type DftFields, fieldCounts } from "../fields.ts";
+import type { Ions } from "../ions.ts";
+import { gradientOf, virialOf } from "../mesh_motion.ts";
+import { resampling } from "../resampling.ts";
+import type { DftResult } from "../result.ts";
+import type { ScfStep } from "../scf.ts";
+import { ionicCharge, type System } from "../system.ts";
+import { Energy } from "./energy.ts";
+import { meshOf, MORE_POINTS, USUAL_LEVEL, vacuumFor } from "./mesh.ts";
+import { bulkDensity, isSimpleMetal, typicalDensity } from "./metals.ts";
+import type { OrbitalFreeSettings } from "./options.ts";
+import { Search } from "./search.ts";
+import { solve } from "./solve.ts";
+
+/** What one geometry leaves for the next of the same atoms. `fine` tells whether its cells were chosen for derivatives. */
+export interface OrbitalFreeTrail {
+  last?: { mesh: Discretisation; fine: boolean; root: Float64Array };
+}
+
+type Atoms = Omit<System, "grid" | "cellSizes">;
+
+/** A cell with less than this share of the bulk's density has a vacuum in it. */
+const FILLED = 0.55;
+/** In 1/bohr³: the gas of the preconditioner, beside bare nuclei. */
+const OUTER_DENSITY = 0.01;
+/** The solver's error is the square of the accuracy for each atom, and for derivatives this share of that. */
+const TIGHTER = 0.01;
+
+export async function orbitalFreeGroundState(
+  device: Device,
+  structure: Structure,
+  ions: Ions,
+  settings: OrbitalFreeSettings,
+  trail: OrbitalFreeTrail,
+  job: Job,
+): Promise<DftResult> {
+  const { species, functional } = ions, { accuracy, kinetic, lambda, kernelTerms, solver, resume, onCheckpoint } = settings;
+  const electrons = ionicCharge({ structure, species }) - settings.charge, count = structure.atomicNumbers.length;
+  if (!(electrons > 0)) throw new InputError(`the charge ${settings.charge} leaves no electron`, "Give a smaller one");
+  if (settings.fields) checkFieldOptions(settings.fields, 1, 1);
+  const atoms: Atoms = { device, structure, species, electrons, spins: 1 }, gas = gasOf(atoms, settings);
+  const notes = [...ions.notes, ...gas.notes], identity = identityOf(structure, ions, settings);
+  let saved = resume && await job.phase("checkpoint", "reading", () => openCheckpoint(resume, identity));
+  const { last } = trail, derived = Boolean(settings.forces || settings.stress), fine = derived || last?.fine === true;
+  const followed = last?.fine === fine ? follow(last.mesh, structure) : undefined;
+  let vacuum = saved?.vacuum ?? last?.mesh.vacuum ?? settings.vacuum ?? vacuumFor(USUAL_LEVEL, settings);
+  const steps: ScfStep[] = saved?.steps ?? [];
+  trail.last = undefined;
+  for (let widenings = saved?.widenings ?? 0;; widenings++) {
+    const isFollowed = followed?.vacuum === vacuum;
+    const mesh = isFollowed
+      ? followed
+      : await job.phase("setup", "mesh", () => meshOf(atoms, settings, vacuum, accuracy * (fine ? FINER_CELLS : 1)));
+    const { box, degree } = mesh, order = degree + MORE_POINTS, grid = new PointGrid(box, order);
+    const system = { ...atoms, grid, cellSizes: mesh.cellSizes };
+    const counts = settings.fields && fieldCounts(system, box, settings.fields);
+    const kernel = kinetic === "tfvw" ? undefined : { kinetic, kernelTerms, density: gas.reference! };
+    using owned = new DisposableStack();
+    const search = await job.phase("setup", "ions", async () => {
+      const density = saved
+        ? resumedDensity(system, saved, resume!.file)
+        : isFollowed
+        ? last!.root.map((value) => value * value)
+        : settings.start === "uniform"
+        ? new Float64Array(grid.count).fill(1)
+        : atomicDensity(system);
+      const norm = electrons / grid.integral(density);
+      for (let at = 0; at < density.length; at++) density[at] *= norm;
+      const energy = owned.use(await Energy.of(system, { degree, lambda, kernel, functional }, density));
+      const search = owned.use(new Search(energy, gas.density, gas.hasVacuum));
+      for (let at = 0; at < density.length; at++) density[at] = Math.sqrt(Math.max(0, density[at]));
+      energy.project(density, search.root);
+      return search;
+    });
+    saved = undefined;
+    const { energy, root } = search, tolerance = count * accuracy ** 2 * (derived ? TIGHTER : 1);
+    const densityOf = (): Float64Array => energy.valuesOf(root).map((value) => value * value);
+    const fault = await solve(search, { ...settings, tolerance }, job, async (step) => {
+      steps.push(step);
+      // A step that has gone wrong must not replace the last good one.
+      if (onCheckpoint && Number.isFinite(step.error)) {
+        const { origin, edges, breaks, boundaries } = box;
+        const state = { identity, box: { origin, edges, breaks, boundaries }, order, spins: 1, vacuum, widenings, steps };
+        await job.phase(
+          "checkpoint",
+          `step ${steps.length}`,
+          async () => await onCheckpoint(await encodeCheckpoint({ ...state, density: densityOf() })),
+        );
+      }
+      settings.onStep?.(steps);
+    });
+    const { energy: freeEnergy, chemicalPotential } = search.value;
+    const result: DftResult = {
+      method: "orbital-free",
+      converged: !fault,
+      freeEnergy,
+      internalEnergy: freeEnergy,
+      entropyTerm: 0,
+      fermiLevel: chemicalPotential,
+      magneticMoment: 0,
+      absoluteMoment: 0,
+      electrons,
+      kpoints: [],
+      eigenvalues: [],
+      occupations: [],
+      functional: [...functional],
+      orbitalFree: { kinetic, lambda, ...kernel && { referenceDensity: kernel.density }, solver },
+      temperature: 0,
+      accuracy,
+      mesh: { degree, cells: [...box.counts], unknowns: energy.modes.size, points: grid.count, vacuum },
+      scfIterations: steps.length,
+      steps,
+      notes,
+      seconds: job.seconds(),
+    };
+    if (fault) throw new ConvergenceError(fault, result);
+    const needed = structure.periodic.includes(false) ? vacuumFor(chemicalPotential, settings) : 0;
+    if (needed > vacuum + 1 && needed < Infinity && settings.vacuum === undefined && widenings === 0) {
+      vacuum = needed;
+      continue;
+    }
+    if (needed > vacuum + 1) {
+      notes.push(
+        `The electrons are ${needed < Infinity ? "weakly" : "not"} bound, and reach the box's walls. ` +
+          "The result stands only for this vacuum.",
+      );
+    }
+    if (derived) {
+      await job.phase("forces", "", async () => {
+        const motion = new Motion(box, count), isRigid = mesh.layouts.every(({ uniform }) => uniform);
+        const cells = !isRigid ? "free" : settings.stress ? "strained" : "shifted";
+        await energy.addMotion(root, search.value, motion, { cells, followsVolume: gas.followsVolume });
+        if (settings.forces) result.forces = gradientOf(mesh, motion).map((row) => row.map((slope) => 0 - slope));
+        if (settings.stress) result.stress = virialOf(mesh, motion).map((row) => [...scaled(row, 1 / box.volume)]);
+      });
+    }
+    if (counts) result.fields = await job.phase("fields", counts.join(" × "), () => sampled(system, densityOf(), counts));
+    trail.last = { mesh, fine, root: energy.valuesOf(root) };
+    return { ...result, seconds: job.seconds() };
+  }
+}
+
+/** The uniform gas that the atoms stand for: its density in the preconditioner, and the kernel's reference density. */
+function gasOf(
+  atoms: Atoms,
+  { kinetic, referenceDensity, allElectron }: OrbitalFreeSettings,
+): { density: number; reference?: number; followsVolume: boolean; hasVacuum: boolean; notes: string[] } {
+  const { structure, species, electrons } = atoms, isCrystal = structure.periodic.every(Boolean), notes: string[] = [];
+  const bulk = allElectron ? undefined : bulkDensity(atoms), mean = electrons / Math.abs(determinant(structure.cell));
+  const typical = bulk ?? (allElectron ? OUTER_DENSITY : Math.max(...[...species.values()].map(typicalDensity)));
+  const hasVacuum = !isCrystal || mean < FILLED * typical, hasKernel = kinetic !== "tfvw";
+  const reference = referenceDensity ?? (isCrystal ? mean : bulk);
+  if (hasKernel && reference === undefined) {
+    throw new InputError(
+      `the kernel of ${kinetic} needs a reference density, and that of these atoms' bulk is not known`,
+      "Give the reference density, or choose the kinetic functional tfvw",
+    );
+  }
+  const others = elementsOf(structure).filter((element) => !isSimpleMetal(element)).map(symbolOf);
+  if (others.length > 0 || allElectron) {
+    notes.push(
+      `Orbital-free DFT describes the nearly free electrons of simple metals, not ${
+        allElectron ? "the cores of atoms" : others.join(", ")
+      }. The result stands for the model, and can be far from that of Kohn and Sham.`,
+    );
+  }
+  if (hasKernel && referenceDensity === undefined && hasVacuum) {
+    notes.push(
+      `The kernel's reference density is ${isCrystal ? "the mean of a cell that is partly empty" : "the bulk metal's"}, ` +
+        `${reference!.toPrecision(4)}/bohr³. The result stands for it, and compares only with others for the same.`,
+    );
+  }
+  const density = hasVacuum ? typical : Math.min(mean, allElectron ? OUTER_DENSITY : Infinity);
+  return { density, reference, followsVolume: isCrystal && referenceDensity === undefined, hasVacuum, notes };
+}
+
+function sampled({ device, grid }: System, density: Float64Array, counts: number[]): DftFields {
+  using map = resampling(device, grid, counts.map((count) => Array.from({ length: count }, (_, k) => k / count)));
+  return {
+    origin: [...grid.box.origin],
+    steps: grid.box.edges.map((edge, axis) => [...scaled(edge, 1 / counts[axis])]),
+    counts,
+    density: map.of(density).map((value) => Math.max(0, value)),
+    orbitals: [],
+  };
+}
