@@ -14,6 +14,7 @@ import type { Arguments, Command, Outcome } from "./command.ts";
 import { CUBE_FLAGS, DftCubes } from "./dft_cubes.ts";
 import { GREEN_FLAGS, greenOptionsOf } from "./dft_green.ts";
 import { readIons } from "./dft_ions.ts";
+import { ORBITAL_FREE_FLAGS, orbitalFreeAdvice, orbitalFreeOptionsOf } from "./dft_orbital_free.ts";
 import { describeDerivatives, describeGroundState, stepLine } from "./dft_text.ts";
 import { checkOutput, readInput, statOf, writeOutputs } from "./files.ts";
 
@@ -47,8 +48,8 @@ export const dft: Command = {
     ...CUBE_FLAGS,
     "memory": { value: "GIB", help: "refuse a job that needs more (what is free)" },
     "method": {
-      value: "fe|green",
-      help: "spectral finite elements, or Green iteration for a molecule in the LDA (fe)",
+      value: "NAME",
+      help: "fe: spectral elements; green: Green iteration, for a molecule; orbital-free: for simple metals (fe)",
     },
     "mixing": { value: "NAME", help: `${MIXINGS.join(", ")} (ldos)` },
     "max-iterations": { value: "N", help: "the most steps of the self-consistent loop (100)" },
@@ -60,6 +61,7 @@ export const dft: Command = {
     "cell-size": { value: "BOHR", help: "expert: the edge of the mesh's cells at the atoms (by the accuracy)" },
     "vacuum": { value: "BOHR", help: "expert: beyond the outermost atoms along open axes (by the accuracy)" },
     ...GREEN_FLAGS,
+    ...ORBITAL_FREE_FLAGS,
   },
 
   async run(args: Arguments, job: JobOptions, say: (line: string) => void): Promise<Outcome> {
@@ -86,7 +88,9 @@ export const dft: Command = {
       if (!(error instanceof ConvergenceError)) throw error;
       failure =
         `${error.message}, so the result does not stand${cubes.options ? " and no cube file was written" : ""}. ` +
-        (checkpoint ? "Run again to go on" : "Raise --max-iterations") + ", or try another --mixing or --temperature.";
+        (settings.method === "orbital-free"
+          ? `${orbitalFreeAdvice(error.message, args)}.`
+          : (checkpoint ? "Run again to go on" : "Raise --max-iterations") + ", or try another --mixing or --temperature.");
       return error.best;
     });
     const resumed = saving.resume
@@ -133,6 +137,7 @@ export function settingsOf(args: Arguments): DftOptions {
   return {
     method: args.text<"fe">("method"),
     green: greenOptionsOf(args),
+    orbitalFree: orbitalFreeOptionsOf(args),
     xc: args.text("xc"),
     kpoints: args.numbers("kpoints", 3),
     kshift: args.numbers("kshift", 3),

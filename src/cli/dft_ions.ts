@@ -12,6 +12,7 @@ import { DEFAULT_GTH_FAMILY } from "../formats/pseudo_file.ts";
 import { DEBIAN_GTH_TABLE, type FileAccess, findPseudopotentials } from "../formats/pseudo_search.ts";
 import type { IonSources } from "../report/dft_report.ts";
 import type { Arguments } from "./command.ts";
+import { analyticIons } from "./dft_orbital_free.ts";
 import { listFolder, readInput, statOf } from "./files.ts";
 
 export interface ChosenIons {
@@ -28,6 +29,7 @@ export function readIons(args: Arguments, structure: Structure): ChosenIons {
     if (given.length > 0) throw new InputError("--all-electron takes no --pseudo", "Give only one of them");
     return { options: { allElectron: true }, sources: {}, files, notes: [] };
   }
+  if (given.length === 0 && args.text("method") === "orbital-free") return analyticIons(elementsOf(structure));
   if (given.length === 0 && !statOf(DEBIAN_GTH_TABLE)) {
     throw new InputError(
       "the default table of pseudopotentials is not installed",
@@ -41,6 +43,7 @@ export function readIons(args: Arguments, structure: Structure): ChosenIons {
     given.length > 0 ? given : [DEBIAN_GTH_TABLE],
     access,
     args.text("xc") ?? defaultFunctional(args.text("method")),
+    args.text("method") === "orbital-free",
   );
   const sources = Object.fromEntries(
     pseudopotentials.map(({ atomicNumber, valence, origin }) => [symbolOf(atomicNumber), { ...origin, valence }]),
@@ -52,10 +55,10 @@ export function readIons(args: Arguments, structure: Structure): ChosenIons {
 }
 
 /** Most families of a table cover few elements. PBE's then stands in, and the run warns of the mixture. */
-function find(elements: number[], paths: string[], access: FileAccess, xc: string): Pseudopotential[] {
+function find(elements: number[], paths: string[], access: FileAccess, xc: string, local: boolean): Pseudopotential[] {
   const inFamily = (
     family: string,
-  ): Pseudopotential[] => [...findPseudopotentials(elements, paths, access, family).values()];
+  ): Pseudopotential[] => [...findPseudopotentials(elements, paths, access, family, local).values()];
   const family = gthFamilyFor(partsOf(xc));
   try {
     return inFamily(family);

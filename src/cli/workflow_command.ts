@@ -18,6 +18,7 @@ import { checkOutputs, dft, ofFailedRun, savingOf, settingsOf } from "./dft.ts";
 import { CUBE_FLAGS } from "./dft_cubes.ts";
 import { GREEN_FLAGS } from "./dft_green.ts";
 import { type ChosenIons, readIons } from "./dft_ions.ts";
+import { orbitalFreeAdvice } from "./dft_orbital_free.ts";
 import { describeDerivatives, describeGroundState } from "./dft_text.ts";
 import { type Content, writeOutputs } from "./files.ts";
 
@@ -26,7 +27,7 @@ export function withDftFlags(own: Record<string, Flag>): Record<string, Flag> {
   const flags = {
     ...dft.flags,
     xc: { value: "NAME", help: "pbe, pz, pw92, vwn, or names of libxc (the pseudopotentials' own, else pbe)" },
-    method: { value: "fe", help: "spectral finite elements (fe)" },
+    method: { value: "fe|orbital-free", help: "spectral finite elements, with orbitals or without (fe)" },
   };
   const apart = new Set(["checkpoint", "report", ...Object.keys({ ...CUBE_FLAGS, ...GREEN_FLAGS, ...own })]);
   return { ...own, ...Object.fromEntries(Object.entries(flags).filter(([name]) => !apart.has(name))) };
@@ -59,7 +60,7 @@ export class WorkflowCall {
     if (args.text("method") === "green") {
       throw new InputError("Green iteration has no forces and no cells", "Leave --method out, for finite elements");
     }
-    checkChoice("the method", args.text("method") ?? "fe", ["fe"]);
+    checkChoice("the method", args.text("method") ?? "fe", ["fe", "orbital-free"]);
     this.#args = args;
     this.#structure = structure;
     this.ions = readIons(args, structure);
@@ -147,6 +148,9 @@ export function adviceOnStep(args: Arguments, message: string): string {
   const kept = files.length > 0
     ? `Any earlier steps are in ${files.join(" and ")}`
     : "Only --trajectory and --checkpoint keep every step";
+  if (args.text("method") === "orbital-free" && /converge|diverges|excited/.test(message)) {
+    return `${kept}. ${orbitalFreeAdvice(message, args)}`;
+  }
   return message.includes("did not converge")
     ? `${kept}. Raise --max-iterations, or try another --mixing or --temperature`
     : kept;

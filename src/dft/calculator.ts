@@ -29,6 +29,8 @@ import { resultOf } from "./kohn_sham/summary.ts";
 import { Trail } from "./kohn_sham/trail.ts";
 import { mixerOf } from "./mixing.ts";
 import { checkDftOptions, type DftOptions, type DftSettings } from "./options.ts";
+import { orbitalFreeGroundState, type OrbitalFreeTrail } from "./orbital_free/ground_state.ts";
+import { checkOrbitalFreeOptions } from "./orbital_free/options.ts";
 import { problemOf } from "./problem.ts";
 import type { DftResult } from "./result.ts";
 import { runScf, type ScfOutcome, type ScfStep } from "./scf.ts";
@@ -47,6 +49,7 @@ export interface Converged {
 interface Path {
   atoms: string;
   trail: Trail;
+  orbitalFree?: OrbitalFreeTrail;
   /** Of the last geometry that converged. `fine` tells whether its cells were chosen for derivatives. */
   last?: { mesh: Discretisation; fine: boolean; deformation: Float64Array };
 }
@@ -146,9 +149,15 @@ export class Calculator implements Disposable {
   async #run(structure: Structure, settings: DftSettings, job: Job): Promise<DftResult> {
     const { accuracy, maxIterations, resume, onCheckpoint, fields: wanted } = settings;
     const green = settings.method === "green" && checkGreenOptions(structure, settings, this.#options);
+    const orbitalFree = settings.method === "orbital-free" && checkOrbitalFreeOptions(structure, settings, this.#options);
     await loadLibrary(job);
     const device = this.#device ??= new Device(settings.device);
     const path = this.#pathTo(structure);
+    if (orbitalFree) {
+      const ions = await job.phase("setup", "atoms", () => this.#ionsOf(device, structure, settings));
+      this.#options.resume = undefined;
+      return await orbitalFreeGroundState(device, structure, ions, orbitalFree, path.orbitalFree ??= {}, job);
+    }
     const { problem, notes, identity } = await job.phase(
       "setup",
       "atoms",

@@ -12,6 +12,7 @@ import { type Checkpoint, decodeCheckpoint, type Identity, START_AFRESH } from "
 import { geometryOf, isSame } from "./identity.ts";
 import type { Ions } from "./ions.ts";
 import type { DftSettings } from "./options.ts";
+import { kineticIdentityOf } from "./orbital_free/options.ts";
 import { resampling } from "./resampling.ts";
 import { spinsOf, type System, totalOf } from "./system.ts";
 
@@ -41,6 +42,7 @@ export function identityOf(structure: Structure, { pseudos, functional }: Ions, 
     "cell size": chosen(settings.cellSize),
     "vacuum": chosen(settings.vacuum),
     ...settings.method === "green" && { "quadrature": settings.green?.quadrature ?? "near-cells" },
+    ...kineticIdentityOf(settings),
   };
 }
 
@@ -58,7 +60,7 @@ export async function openCheckpoint(
 ): Promise<Checkpoint> {
   const checkpoint = await decodeCheckpoint(content, file);
   for (const [name, own] of Object.entries(identity)) {
-    const saved = name === "method" ? (checkpoint.cuboids ? "green" : "fe") : checkpoint.identity[name];
+    const saved = name === "method" ? (checkpoint.cuboids ? "green" : checkpoint.identity.method ?? "fe") : checkpoint.identity[name];
     if (isSame(saved, own)) continue;
     const values = typeof own === "string" ? `: ${saved}, not ${own}` : "";
     throw new InputError(`the checkpoint is of a run with another ${name}${values}`, START_AFRESH, { file });

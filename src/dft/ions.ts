@@ -7,6 +7,7 @@ import { InputError } from "../core/errors.ts";
 import type { Device } from "../native/device.ts";
 import { Functional, partsOf, SHORT_NAMES } from "./functional.ts";
 import type { DftOptions } from "./options.ts";
+import { localSpecies } from "./orbital_free/metals.ts";
 import { bareSpecies, pseudoSpecies, type Species } from "./species.ts";
 
 export interface Ions {
@@ -25,12 +26,12 @@ export function chooseIons(
 ): Ions {
   const elements = elementsOf(structure), pseudos = given && elements.map((element) => pseudoOf(element, given));
   const functional = xc === undefined
-    ? ownFunctional(pseudos ?? []) ?? partsOf(defaultFunctional(method))
+    ? ownFunctional(method === "orbital-free" ? [] : pseudos ?? []) ?? partsOf(defaultFunctional(method))
     : partsOf(xc);
   new Functional(device, functional, 1)[Symbol.dispose]();
   // The free atoms only start the run and size its mesh, for which any functional will do.
   using lda = new Functional(device, SHORT_NAMES.pz, 1);
-  const all = pseudos?.map((pseudo) => pseudoSpecies(pseudo, lda.ofRadialAtom)) ??
+  const all = pseudos?.map(method === "orbital-free" ? localSpecies : (pseudo) => pseudoSpecies(pseudo, lda.ofRadialAtom)) ??
     elements.map((element) => bareSpecies(element, lda.ofRadialAtom));
   return {
     species: new Map(all.map((one) => [one.atomicNumber, one])),
@@ -66,7 +67,7 @@ function isPlainLda(parts: readonly string[]): boolean {
 
 /** Where the pseudopotentials name none. */
 export function defaultFunctional(method: string | undefined): string {
-  return method === "green" ? "pz" : "pbe";
+  return method === "green" || method === "orbital-free" ? "pz" : "pbe";
 }
 
 function ownFunctional(pseudos: Pseudopotential[]): readonly string[] | undefined {

@@ -11,6 +11,8 @@ export type { GreenOptions } from "./green/options.ts";
 export { groundState } from "./ground_state.ts";
 export type { Pseudopotential, Structure } from "./inputs.ts";
 export type { DftOptions } from "./options.ts";
+export { goodwinNeedsHeine } from "./orbital_free/goodwin_needs_heine.ts";
+export type { OrbitalFreeOptions } from "./orbital_free/options.ts";
 export type { DftResult } from "./result.ts";
 export type { ScfStep } from "./scf.ts";
 export * from "./workflows/mod.ts";

@@ -7,12 +7,15 @@ import type { GreenOptions } from "./green/options.ts";
 import type { Pseudopotential, Structure } from "./inputs.ts";
 import { EIGENSOLVERS } from "./kohn_sham/orbitals.ts";
 import { MIXINGS } from "./mixing.ts";
+import type { OrbitalFreeOptions } from "./orbital_free/options.ts";
 import type { ScfStep } from "./scf.ts";
 
 /** The settings of a ground state. */
 export interface DftOptions extends JobOptions {
-  /** Spectral finite elements, or Green iteration for a molecule in the LDA. Default "fe". */
-  method?: "fe" | "green";
+  /** Spectral finite elements, Green iteration for a molecule in the LDA, or the same elements without orbitals. Default "fe". */
+  method?: "fe" | "green" | "orbital-free";
+  /** The kinetic functional of the orbital-free method, and its expert settings. */
+  orbitalFree?: OrbitalFreeOptions;
   /** Expert settings of Green iteration. */
   green?: GreenOptions;
   /** One for each element. Give either these or `allElectron`. */
@@ -86,7 +89,7 @@ export type DftSettings =
     >
   >;
 
-export const METHODS = ["fe", "green"] as const;
+export const METHODS = ["fe", "green", "orbital-free"] as const;
 
 const KEYS =
   ("method green pseudopotentials allElectron xc kpoints kshift symmetry temperature charge spin accuracy mixing eigensolver " +
@@ -99,7 +102,7 @@ export function spinOf({ moments }: Structure, given: DftOptions["spin"]): DftSe
 }
 
 export function checkDftOptions(structure: Structure, options: DftOptions): DftSettings {
-  checkKeys(options, [...KEYS, ...JOB_KEYS]);
+  checkKeys(options, [...KEYS, "orbitalFree", ...JOB_KEYS]);
   if ((options.pseudopotentials === undefined) !== (options.allElectron === true)) {
     throw new InputError(
       options.allElectron ? "an all-electron run takes no pseudopotentials" : "there are no pseudopotentials",
@@ -109,6 +112,9 @@ export function checkDftOptions(structure: Structure, options: DftOptions): DftS
   const method = checkChoice("the method", options.method ?? "fe", METHODS);
   if (method !== "green" && Object.values(options.green ?? {}).some((value) => value !== undefined)) {
     throw new InputError("finite elements take no settings of Green iteration", "Choose the method green too");
+  }
+  if (method !== "orbital-free" && Object.values(options.orbitalFree ?? {}).some((value) => value !== undefined)) {
+    throw new InputError("only orbital-free DFT takes a kinetic functional or its settings", "Choose that method too");
   }
   const { degree, cellSize, vacuum, states, charge = 0 } = options, periods = structure.periodic.filter(Boolean).length;
   if (degree !== undefined) checkInteger("the degree", degree, 2, 8);

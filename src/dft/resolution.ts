@@ -9,7 +9,8 @@ import { sphericalBessel } from "../linalg/special.ts";
 import type { Species } from "./species.ts";
 
 /** An orbital's transform is taken over these radii and wave numbers. */
-const RADIAL_STEP = 0.03, RADIUS = 9, WAVE_STEP = 0.4, WAVES = 150;
+const RADIAL_STEP = 0.03, RADIUS = 9;
+export const WAVE_STEP = 0.4, WAVES = 150;
 /** The electrons that an open or empty shell may gain in a compound. */
 const GAINED = 2;
 /** In hartree above the vacuum. An empty shell gains less the higher it lies, and from here on nothing. */

@@ -4,7 +4,9 @@ import type { ScfStep } from "./scf.ts";
 /** A ground state, in Hartree atomic units. Energies are those of one cell. */
 export interface DftResult {
   /** The one that was used. */
-  method: "fe" | "green";
+  method: "fe" | "green" | "orbital-free";
+  /** The settings of the orbital-free method. It has no k-points or eigenvalues, and `fermiLevel` is its chemical potential. */
+  orbitalFree?: { kinetic: string; lambda: number; referenceDensity?: number; solver: string };
   /** False only in the `best` of a ConvergenceError. */
   converged: boolean;
   /** F = E - TS. */

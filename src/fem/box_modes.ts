@@ -39,13 +39,17 @@ export class BoxModes implements Disposable {
   readonly #mixed: { factor: number; map: TensorMap }[] = [];
   /** Each mode's partner along one axis at a time, and along all. */
   readonly #reflections: TensorMap[] = [];
+  /** Whether the unknowns are those of Hartley's sums. */
+  readonly #folds: boolean;
   readonly #room: Block[] = [];
 
   /** With `lumped`, the mixed derivatives are lumped if all their axes allow it. */
   constructor(device: Device, grid: PointGrid, elements: AxisElements[], lumped: boolean) {
     const { box, rule } = this.grid = grid;
     const skewed = AXES.filter((a) => AXES.some((b) => b !== a && box.metric(a, b) !== 0));
-    const paired = lumped && skewed.every((axis) => box.isUniform(axis)) ? skewed : [];
+    // A crystal's axes are all paired, so that its energy does not jump when a strain skews it.
+    const paired = [AXES, skewed].find((axes) => lumped && axes.every((axis) => box.isUniform(axis))) ?? [];
+    this.#folds = paired.length > 0 && skewed.length > 0;
     this.#device = device;
     this.#elements = elements;
     this.axes = elements.map(({ line }, axis) => {
@@ -91,7 +95,7 @@ export class BoxModes implements Disposable {
       (a, b, c) => a + b + c,
     );
     const [xy, xz, yz] = [[0, 1], [0, 2], [1, 2]].map(([a, b]) => 2 * box.metric(a, b));
-    for (let i = 0, at = 0; i < x.length && this.#reflections.length > 0; i++) {
+    for (let i = 0, at = 0; i < x.length && this.#folds; i++) {
       for (let j = 0; j < y.length; j++) {
         for (let k = 0; k < z.length; k++) result[at++] += xy * x[i] * y[j] + (xz * x[i] + yz * y[j]) * z[k];
       }
@@ -106,13 +110,13 @@ export class BoxModes implements Disposable {
 
   /** A sum of modes at the grid's points. */
   toPoints(x: Block, values: Block): void {
-    this.#map.apply(this.#folded(x), values);
+    this.#map.apply(this.#folds ? this.#folded(x) : x, values);
   }
 
   /** The transpose. For a field times the grid's weights, it gives the integrals with the modes. */
   fromPoints(values: Block, y: Block): void {
     this.#map.apply(values, y, true);
-    if (this.#reflections.length > 0) this.#folded(y, y);
+    if (this.#folds) this.#folded(y, y);
   }
 
   /** The derivative by one fraction of the box. The elements must end with the box. */
@@ -123,7 +127,12 @@ export class BoxModes implements Disposable {
         multiply(axis === along ? line.slopesAt(points) : line.valuesAt(points), this.axes[axis].vectors)
       ),
     );
-    this.#slopeMaps[along].apply(this.#folded(x), slopes);
+    this.#slopeMaps[along].apply(this.#folds ? this.#folded(x) : x, slopes);
+  }
+
+  /** Of a lumped crystal: the same field where every second derivative is diagonal. It is x itself, or in `room`. */
+  inHartleySums(x: Block, room: Block): Block {
+    return this.#folds ? x : this.#folded(x, room);
   }
 
   [Symbol.dispose](): void {
@@ -132,7 +141,6 @@ export class BoxModes implements Disposable {
 
   /** Between Hartley's sums and plain products: ½ (R₁ + R₂ + R₃ - R₁R₂R₃), which is its own inverse. */
   #folded(x: Block, result?: Block): Block {
-    if (this.#reflections.length === 0) return x;
     const terms = this.#reflections.map((map, k) => (map.apply(x, this.#block(k)), this.#block(k)));
     (result ??= terms[0]).mix(terms, [0.5, 0.5, 0.5, -0.5]);
     return result;

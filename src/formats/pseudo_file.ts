@@ -8,6 +8,7 @@ import type * as inputs from "../dft/inputs.ts";
 import { chooseGthEntry, parseGthTable } from "./gth.ts";
 import { MAX_PSEUDO_BYTES, NORM_CONSERVING_REMEDY } from "./pseudo_tables.ts";
 import { parsePsp8 } from "./psp8.ts";
+import { parseRecpot, RECPOT, recpotElement } from "./recpot.ts";
 import { findElement } from "./structure_fields.ts";
 import { decodeText, quote } from "./text.ts";
 import { parseUpf } from "./upf.ts";
@@ -33,9 +34,9 @@ const ABINIT =
 const GTH = /^[ \t\ufeff]*[a-z]{1,2}[ \t]+(GTH|[a-z][^\r\n]*[\r\n]\s*(\d+\s+){1,4}\d*\.\d+[ \t]+\d\s)/im;
 
 /**
- * Reads a norm-conserving pseudopotential from UPF 1 or 2, psp8, or a GTH table of CP2K. A table needs the symbol of
- * the `element`, and takes a `family`: "GTH-PBE" by default, or a full name such as "GTH-BLYP-q1". `file` is the name
- * in messages.
+ * Reads a norm-conserving pseudopotential from UPF 1 or 2, psp8, or a GTH table of CP2K, or a local one from .lps or
+ * .recpot. A table needs the symbol of the `element`, and takes a `family`: "GTH-PBE" by default, or a full name such as
+ * "GTH-BLYP-q1". `file` is the name in messages.
  *
  * @example
  * ```ts
@@ -52,7 +53,7 @@ export function parsePseudopotential(
 ): inputs.Pseudopotential {
   if (typeof options !== "object") throw new InputError("the options are not an object", "Give the name as { file }");
   checkKeys(options, ["file", "element", "family"]);
-  const { file, element, family } = options, { elements, read } = openPseudoFile(content, file);
+  const { file, element, family } = options, { elements, read } = openPseudoFile(content, file, element);
   if (element === undefined && elements.length > 1) {
     throw new InputError(`the table has ${elements.length} elements`, 'Choose one, as in { element: "Si" }', { file });
   }
@@ -61,9 +62,17 @@ export function parsePseudopotential(
   throw new InputError(`there is no element ${quote(String(element))}`, 'Give a symbol, such as "Si"');
 }
 
-/** Only a table's names, or one potential's element, are read at first. So a folder may hold files that are refused. */
-export function openPseudoFile(content: string | Uint8Array, file?: string): PseudoFile {
+/**
+ * Only a table's names, or one potential's element, are read at first. So a folder may hold files that are refused.
+ * `symbol` serves a file that does not tell its element.
+ */
+export function openPseudoFile(content: string | Uint8Array, file?: string, symbol?: string): PseudoFile {
   const text = decodeText(content, file, MAX_PSEUDO_BYTES);
+  if (RECPOT.test(text)) {
+    const element = recpotElement(text, file) ?? atomicNumberOf(String(symbol));
+    if (element) return singleFile(element, () => parseRecpot(text, element, file), file);
+    throw new InputError("the file does not tell its element", "Start its name with the symbol, as in Al.recpot", { file });
+  }
   if (PAW_XML.test(text)) {
     return singleFile(findElement(PAW_ELEMENT.exec(text)?.[1] ?? ""), () => refusePaw(file), file);
   }
@@ -72,7 +81,7 @@ export function openPseudoFile(content: string | Uint8Array, file?: string): Pse
     return singleFile(findElement(UPF_ELEMENT.exec(afterInfo)?.[1] ?? ""), () => parseUpf(text, file), file);
   }
   const abinit = ABINIT.exec(text.slice(0, 2000));
-  if (abinit || /\.psp8$/i.test(file ?? "")) {
+  if (abinit || /\.(psp8|lps)$/i.test(file ?? "")) {
     return singleFile(
       abinit && symbolOf(Number(abinit[1])) ? Number(abinit[1]) : undefined,
       () => parsePsp8(text, file),
@@ -81,7 +90,7 @@ export function openPseudoFile(content: string | Uint8Array, file?: string): Pse
   }
   if (!GTH.test(text)) {
     const cause = text.trim() === "" ? "the file is empty" : "the file is not in a known format of pseudopotentials";
-    throw new InputError(cause, "Give UPF, psp8, or GTH as in CP2K's tables", { file });
+    throw new InputError(cause, "Give UPF, psp8, lps, recpot, or GTH as in CP2K's tables", { file });
   }
   const entries = parseGthTable(text, file);
   return {

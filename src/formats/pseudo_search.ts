@@ -18,17 +18,19 @@ export interface FileAccess {
 export const DEBIAN_GTH_TABLE = "/usr/share/cp2k/GTH_POTENTIALS";
 
 /** The files of a folder that are looked into. Hidden ones are not. */
-const PSEUDO_NAME = /^[^.].*(\.(upf|psp8|gth|xml)|-q\d+)$|^GTH_POTENTIALS$/i;
+const PSEUDO_NAME = /^[^.].*(\.(upf|psp8|gth|xml|lps|recpot)|-q\d+)$|^GTH_POTENTIALS$/i;
 
 /**
  * The potential of each element, by atomic number. A file's content tells its element. A file of one element that is
- * named itself comes before one in a folder, and that before a table. Two of the same standing are an error.
+ * named itself comes before one in a folder, and that before a table. Within folders, .lps comes before .recpot, and both
+ * after the other formats unless `local` ones are wanted. Two of the same standing are an error.
  */
 export function findPseudopotentials(
   elements: readonly number[],
   paths: readonly string[],
   access: FileAccess,
   gthFamily?: string,
+  local = false,
 ): Map<number, Pseudopotential> {
   const named = new Map<string, PseudoFile>(), listed = new Map<string, PseudoFile>();
   const open = (path: string): PseudoFile => openPseudoFile(access.read(path, MAX_PSEUDO_BYTES), path);
@@ -40,8 +42,11 @@ export function findPseudopotentials(
       listed.set(file, openListed(file, name, open));
     }
   }
+  const endingOf = ({ file }: PseudoFile): string => /\.(lps|recpot)$/i.exec(file!)?.[1].toLowerCase() ?? "";
+  const byFormat = (local ? ["lps", "recpot", ""] : ["", "lps", "recpot"])
+    .map((ending) => [...listed.values()].filter((file) => endingOf(file) === ending));
   const ranks = [false, true].flatMap((isTable) =>
-    [named, listed].map((files) => [...files.values()].filter((file) => file.elements.length > 1 === isTable))
+    [[...named.values()], ...byFormat].map((files) => files.filter((file) => file.elements.length > 1 === isTable))
   );
   const candidates = elements.map((element) =>
     ranks.map((files) => files.filter((file) => file.elements.includes(element))).find((files) => files.length > 0)
@@ -49,7 +54,8 @@ export function findPseudopotentials(
   const missing = elements.filter((_, k) => !candidates[k]).map(symbolOf);
   if (missing.length > 0) {
     const cause = `there is no pseudopotential for ${missing.join(", ")} in ${paths.join(", ")}`;
-    throw new InputError(cause, "Add a file for each, or a folder of *.upf, *.psp8 or *.gth files");
+    const names = local ? "*.lps or *.recpot" : "*.upf, *.psp8 or *.gth";
+    throw new InputError(cause, `Add a file for each, or a folder of ${names} files`);
   }
   return new Map(elements.map((element, k) => {
     const files = candidates[k]!;

@@ -25,7 +25,7 @@ export function systemRows(
   { atomicNumbers, periodic }: Structure,
   fixed: (value: number, decimals: number) => string,
 ): [name: string, value: string][] {
-  const { mesh, electrons } = result, periods = periodic.filter(Boolean).length;
+  const { mesh, electrons, orbitalFree } = result, periods = periodic.filter(Boolean).length;
   const formula = inHillOrder([...Map.groupBy(atomicNumbers, symbolOf)])
     .map(([symbol, { length }]) => length > 1 ? `${symbol}${length}` : symbol).join("");
   const kind = periods === 0 && atomicNumbers.length === 1 ? "atom" : KINDS[periods];
@@ -35,12 +35,18 @@ export function systemRows(
     ["Magnetic moment", result.eigenvalues.length > 1 && moments],
     ["System", `${formula} ${kind}, ${counted(Number(electrons.toPrecision(10)), "electron")}`],
     ["Method", result.method === "green" && "Green iteration"],
+    ["Kinetic functional", !!orbitalFree && kineticText(orbitalFree)],
     ["Functional", result.functional.join(" + ")],
-    ["k-points", periods > 0 && `${result.kpoints.length} solved`],
+    ["k-points", periods > 0 && !orbitalFree && `${result.kpoints.length} solved`],
     ["Mesh", `${mesh.cells.join(" × ")} cells of degree ${mesh.degree}${vacuum}`],
     ["Run", `${counted(result.scfIterations, "step")}, ${fixed(result.seconds.total, 1)} s`],
   ];
   return rows.filter((row): row is [string, string] => row[1] !== false);
+}
+
+function kineticText({ kinetic, lambda, referenceDensity }: NonNullable<DftResult["orbitalFree"]>): string {
+  const setting = referenceDensity ? `ρ₀ = ${referenceDensity.toPrecision(4)}/bohr³` : `λ = ${Number(lambda.toPrecision(4))}`;
+  return `${kinetic}, orbital-free, with ${setting}`;
 }
 
 /** By the alphabet, but for carbon and then its hydrogen. */

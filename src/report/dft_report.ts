@@ -25,11 +25,12 @@ ${card("Free energy", headline)}
 ${card("Convergence", scfPlot(result))}
 </div>
 <div class="below">
-${card("Density of states", statesPlot(result))}
+${result.orbitalFree ? "" : card("Density of states", statesPlot(result))}
 ${card("System and settings", factTable([...systemRows(result, structure, fixed), ...settingRows(result, sources)]))}
 ${notesCard(result.notes)}
 </div>`;
-  return page({ title, subtitle: "Kohn-Sham ground state", converged: result.converged }, main);
+  const subtitle = `${result.orbitalFree ? "Orbital-free" : "Kohn-Sham"} ground state`;
+  return page({ title, subtitle, converged: result.converged }, main);
 }
 
 export function settingRows({ accuracy, temperature }: DftResult, sources: IonSources): [string, string][] {

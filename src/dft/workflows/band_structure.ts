@@ -67,6 +67,9 @@ export async function bandStructure(structure: Structure, options: BandOptions):
       "Give a periodic structure; a ground state has a molecule's levels",
     );
   }
+  if (options.method === "orbital-free") {
+    throw new InputError("orbital-free DFT has no bands, for it has no orbitals", "Use the method fe");
+  }
   if (asked !== undefined) checkInteger("the number of bands", asked, 1, 20_000);
   const job = new Job(options), path = bandPathOf(structure, options), given = options.kpoints ?? [1, 1, 1];
   const reciprocal = dualOf(frameOf(structure)).map((row) => scaled(row, 2 * Math.PI));
