@@ -13,11 +13,12 @@ const TAIL = 2e-7;
 
 /** `values[k]` is V(q) at q = k `step`, with its -4πZ/q². The first is not used. All is in atomic units. */
 export function potentialFromTransform(values: ArrayLike<number>, step: number, charge: number): LocalPotential {
-  const last = values.length - 1, terms = Float64Array.from(values, (value, k) => {
-    const q = k * step, kept = Math.sin(Math.PI / 2 * Math.min(1, (1 - k / last) / FADING)) ** 2;
-    const short = k === 0 ? 0 : value + 4 * Math.PI * charge * Math.exp(-((q * WIDTH / 2) ** 2)) / (q * q);
-    return step * q * kept * short / (2 * Math.PI ** 2);
-  });
+  const last = values.length - 1,
+    terms = Float64Array.from(values, (value, k) => {
+      const q = k * step, kept = Math.sin(Math.PI / 2 * Math.min(1, (1 - k / last) / FADING)) ** 2;
+      const short = k === 0 ? 0 : value + 4 * Math.PI * charge * Math.exp(-((q * WIDTH / 2) ** 2)) / (q * q);
+      return step * q * kept * short / (2 * Math.PI ** 2);
+    });
   const radii = Array.from({ length: Math.round(MAX_LOCAL_RADIUS / STEP) + 1 }, (_, k) => k * STEP);
   const potential = radii.map((r) => sineSum(terms, step, r) - charge / WIDTH * erfOverX(r / WIDTH));
   const count = potential.findLastIndex((value, k) => Math.abs(value + charge / radii[k]) > TAIL) + 2;

@@ -90,7 +90,8 @@ export const dft: Command = {
         `${error.message}, so the result does not stand${cubes.options ? " and no cube file was written" : ""}. ` +
         (settings.method === "orbital-free"
           ? `${orbitalFreeAdvice(error.message, args)}.`
-          : (checkpoint ? "Run again to go on" : "Raise --max-iterations") + ", or try another --mixing or --temperature.");
+          : (checkpoint ? "Run again to go on" : "Raise --max-iterations") +
+            ", or try another --mixing or --temperature.");
       return error.best;
     });
     const resumed = saving.resume

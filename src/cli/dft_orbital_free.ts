@@ -11,7 +11,10 @@ import type { ChosenIons } from "./dft_ions.ts";
 export const ORBITAL_FREE_FLAGS: Record<string, Flag> = {
   "kinetic": { value: "NAME", help: `for orbital-free: ${KINETICS.join(", ")} (wgc)` },
   "lambda": { value: "L", help: "for tfvw: the share of von Weizsäcker's energy, such as 0.2 or 1/9 (1)" },
-  "reference-density": { value: "RHO", help: "of a kinetic kernel, in 1/bohr³ (a crystal's mean, else the bulk metal's)" },
+  "reference-density": {
+    value: "RHO",
+    help: "of a kinetic kernel, in 1/bohr³ (a crystal's mean, else the bulk metal's)",
+  },
   "kernel-terms": { value: "M", help: "expert, for wgc: the partial fractions of each kernel, 4 to 6 (6)" },
   "solver": { value: "NAME", help: `expert, for orbital-free: ${SOLVERS.join(", ")} (lbfgs)` },
   "start": { value: STARTS.join("|"), help: "expert, for orbital-free: the first density (atoms)" },
@@ -48,8 +51,12 @@ export function analyticIons(elements: number[]): ChosenIons {
 
 /** For a ground state that failed with this message. */
 export function orbitalFreeAdvice(message: string, args: Arguments): string {
-  if (message.includes("diverges")) return "Give a --reference-density near the metal's own, or a --kinetic with fewer terms";
-  if ((args.text("solver") ?? "lbfgs") !== "lbfgs" || args.text("start") === "uniform") return "Leave --solver and --start out";
+  if (message.includes("diverges")) {
+    return "Give a --reference-density near the metal's own, or a --kinetic with fewer terms";
+  }
+  if ((args.text("solver") ?? "lbfgs") !== "lbfgs" || args.text("start") === "uniform") {
+    return "Leave --solver and --start out";
+  }
   if (message.includes("no better") || message.includes("excited")) return "Try another --accuracy or --kinetic";
   return args.has("checkpoint") ? "Run again to go on" : "Raise --max-iterations";
 }

@@ -149,7 +149,8 @@ export class Calculator implements Disposable {
   async #run(structure: Structure, settings: DftSettings, job: Job): Promise<DftResult> {
     const { accuracy, maxIterations, resume, onCheckpoint, fields: wanted } = settings;
     const green = settings.method === "green" && checkGreenOptions(structure, settings, this.#options);
-    const orbitalFree = settings.method === "orbital-free" && checkOrbitalFreeOptions(structure, settings, this.#options);
+    const orbitalFree = settings.method === "orbital-free" &&
+      checkOrbitalFreeOptions(structure, settings, this.#options);
     await loadLibrary(job);
     const device = this.#device ??= new Device(settings.device);
     const path = this.#pathTo(structure);

@@ -60,7 +60,9 @@ export async function openCheckpoint(
 ): Promise<Checkpoint> {
   const checkpoint = await decodeCheckpoint(content, file);
   for (const [name, own] of Object.entries(identity)) {
-    const saved = name === "method" ? (checkpoint.cuboids ? "green" : checkpoint.identity.method ?? "fe") : checkpoint.identity[name];
+    const saved = name === "method"
+      ? (checkpoint.cuboids ? "green" : checkpoint.identity.method ?? "fe")
+      : checkpoint.identity[name];
     if (isSame(saved, own)) continue;
     const values = typeof own === "string" ? `: ${saved}, not ${own}` : "";
     throw new InputError(`the checkpoint is of a run with another ${name}${values}`, START_AFRESH, { file });

@@ -31,8 +31,9 @@ export function chooseIons(
   new Functional(device, functional, 1)[Symbol.dispose]();
   // The free atoms only start the run and size its mesh, for which any functional will do.
   using lda = new Functional(device, SHORT_NAMES.pz, 1);
-  const all = pseudos?.map(method === "orbital-free" ? localSpecies : (pseudo) => pseudoSpecies(pseudo, lda.ofRadialAtom)) ??
-    elements.map((element) => bareSpecies(element, lda.ofRadialAtom));
+  const all =
+    pseudos?.map(method === "orbital-free" ? localSpecies : (pseudo) => pseudoSpecies(pseudo, lda.ofRadialAtom)) ??
+      elements.map((element) => bareSpecies(element, lda.ofRadialAtom));
   return {
     species: new Map(all.map((one) => [one.atomicNumber, one])),
     pseudos,

@@ -71,7 +71,9 @@ export function openPseudoFile(content: string | Uint8Array, file?: string, symb
   if (RECPOT.test(text)) {
     const element = recpotElement(text, file) ?? atomicNumberOf(String(symbol));
     if (element) return singleFile(element, () => parseRecpot(text, element, file), file);
-    throw new InputError("the file does not tell its element", "Start its name with the symbol, as in Al.recpot", { file });
+    throw new InputError("the file does not tell its element", "Start its name with the symbol, as in Al.recpot", {
+      file,
+    });
   }
   if (PAW_XML.test(text)) {
     return singleFile(findElement(PAW_ELEMENT.exec(text)?.[1] ?? ""), () => refusePaw(file), file);

@@ -70,7 +70,10 @@ export function completePotential(parts: Omit<Pseudopotential, "shells" | "warni
   return { ...parts, shells: isNeutral ? own : valenceShellsOf(atomicNumber, valence), warnings: tailWarnings(parts) };
 }
 
-function tailWarnings({ local, valence, origin }: Pick<Pseudopotential, "local" | "valence" | "origin">): string[] {
+function tailWarnings({ local, valence, origin, channels }: Omit<Pseudopotential, "shells" | "warnings">): string[] {
+  // A local potential that is derived from the bulk reaches far by design, and does come to -Z/r.
+  const end = local.cutoff * (1 - 1e-9);
+  if (channels.length === 0 && Math.abs(local.value(end) + valence / end) < MAX_TAIL_DEPARTURE / 100) return [];
   let departure = 0;
   for (let r = TAIL_RADIUS; r < local.cutoff; r += 0.01) {
     departure = Math.max(departure, Math.abs(local.value(r) + valence / r));

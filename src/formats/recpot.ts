@@ -55,7 +55,11 @@ export function parseRecpot(text: string, atomicNumber: number, file?: string): 
   for (let row; (row = rows.next(`the end mark ${END_MARK}`)).text !== END_MARK;) {
     const { fields, location } = row;
     if (/^\d$/.test(row.text) && values.at(-1) !== 0) {
-      throw new InputError("the pseudopotential has projectors", "A .recpot file is read only if it is local", location);
+      throw new InputError(
+        "the pseudopotential has projectors",
+        "A .recpot file is read only if it is local",
+        location,
+      );
     }
     values.push(...fields.map((field) => parseTableEntry(field, "value of the potential", location)));
     if (values.length > MAX_MESH_POINTS) {
@@ -63,7 +67,11 @@ export function parseRecpot(text: string, atomicNumber: number, file?: string): 
     }
   }
   if (/^[-+.\d]/.test(rows.peek()?.text ?? "")) {
-    throw new InputError("more tables follow the local potential", "Give a file with that alone", rows.peek()!.location);
+    throw new InputError(
+      "more tables follow the local potential",
+      "Give a file with that alone",
+      rows.peek()!.location,
+    );
   }
   const step = range / (values.length - 1), unit = 1 / (EV_PER_HARTREE * ANGSTROM_PER_BOHR ** 3);
   if (!(values.length > 3 && step <= LONGEST_STEP && range >= LEAST_RANGE && range < 1e4)) {

@@ -45,7 +45,9 @@ export function systemRows(
 }
 
 function kineticText({ kinetic, lambda, referenceDensity }: NonNullable<DftResult["orbitalFree"]>): string {
-  const setting = referenceDensity ? `ρ₀ = ${referenceDensity.toPrecision(4)}/bohr³` : `λ = ${Number(lambda.toPrecision(4))}`;
+  const setting = referenceDensity
+    ? `ρ₀ = ${referenceDensity.toPrecision(4)}/bohr³`
+    : `λ = ${Number(lambda.toPrecision(4))}`;
   return `${kinetic}, orbital-free, with ${setting}`;
 }
 

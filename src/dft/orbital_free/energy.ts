@@ -51,10 +51,8 @@ export class Energy implements Disposable {
   /** `density` is any that holds all the electrons. */
   static async of(system: System, settings: EnergySettings, density: Float64Array): Promise<Energy> {
     using owned = new DisposableStack();
-    const energy = owned.use(new Energy(system, settings)), potential = new Float64Array(density.length);
-    energy.#origin.energy = await energy.#electrostatics.add(density, potential);
-    energy.#origin.potential.write(potential);
-    energy.#origin.charges.write(density).scaleRows(energy.#points.weights);
+    const energy = owned.use(new Energy(system, settings));
+    await energy.expandAbout(density);
     owned.move();
     return energy;
   }
@@ -62,7 +60,8 @@ export class Energy implements Disposable {
   private constructor(system: System, settings: EnergySettings) {
     const { device, grid, species } = this.system = system, { degree, kernel } = this.settings = settings;
     const { box } = grid, all = [...species.values()], owned = this.#owned;
-    const lumped = all.every(({ local }) => local), block = (rows = grid.count): Block => owned.use(new Block(device, rows));
+    const lumped = all.every(({ local }) => local),
+      block = (rows = grid.count): Block => owned.use(new Block(device, rows));
     const elements = AXES.map((axis) => ({ line: new Line(box.breaks[axis], degree, box.boundaries[axis]), first: 0 }));
     const modes = this.modes = owned.use(new BoxModes(device, grid, elements, lumped));
     this.#coulomb = owned.use(new CoulombSolver(device, grid, grid.rule.points.length - 1, lumped));
@@ -86,6 +85,14 @@ export class Energy implements Disposable {
       ),
     );
     if (kernel) this.#kernel = owned.use(new KernelEnergy(device, modes, this.#points, kernel));
+  }
+
+  /** It changes no energy or gradient. A slab's chemical potential counts from the vacuum levels of this density. */
+  async expandAbout(density: Float64Array): Promise<void> {
+    const origin = this.#origin, potential = new Float64Array(density.length);
+    origin.energy = await this.#electrostatics.add(density, potential);
+    origin.potential.write(potential);
+    origin.charges.write(density).scaleRows(this.#points.weights);
   }
 
   /** The sum of modes that is nearest to these values of u, scaled to hold the electrons. */
@@ -154,7 +161,9 @@ export class Energy implements Disposable {
     { cells, followsVolume }: { cells: "shifted" | "strained" | "free"; followsVolume: boolean },
   ): Promise<void> {
     const { system } = this, { root: u, work, slopes: pressure } = this.#points;
-    const density = this.#density(), potential = new Float64Array(density.length), atoms = new AtomMotion(system, motion);
+    const density = this.#density(),
+      potential = new Float64Array(density.length),
+      atoms = new AtomMotion(system, motion);
     await this.#electrostatics.addMotion(density, potential, motion, atoms);
     this.#exchange?.addMotion(density, potential, motion, atoms);
     atoms.finish();

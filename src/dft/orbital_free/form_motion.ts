@@ -44,7 +44,9 @@ export class FormMotion implements Disposable {
     if (this.#rigid) {
       addTimes(this.#sums[0], modes.inHartleySums(x, first), modes.inHartleySums(y, second), factor, first);
     } else {
-      for (const axis of AXES) modes.slopeAtPoints(axis, x, slopes[axis]), modes.slopeAtPoints(axis, y, slopes[3 + axis]);
+      for (const axis of AXES) {
+        modes.slopeAtPoints(axis, x, slopes[axis]), modes.slopeAtPoints(axis, y, slopes[3 + axis]);
+      }
       PAIRS.forEach(([a, b], k) => {
         addTimes(this.#sums[k], slopes[a], slopes[3 + b], factor, slopes[6]);
         if (a !== b) addTimes(this.#sums[k], slopes[b], slopes[3 + a], factor, slopes[6]);

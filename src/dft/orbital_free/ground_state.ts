@@ -20,10 +20,11 @@ import type { DftResult } from "../result.ts";
 import type { ScfStep } from "../scf.ts";
 import { ionicCharge, type System } from "../system.ts";
 import { Energy } from "./energy.ts";
-import { meshOf, MORE_POINTS, USUAL_LEVEL, vacuumFor } from "./mesh.ts";
+import { meshOf, orderOf, USUAL_LEVEL, vacuumFor } from "./mesh.ts";
 import { bulkDensity, isSimpleMetal, typicalDensity } from "./metals.ts";
 import type { OrbitalFreeSettings } from "./options.ts";
 import { Search } from "./search.ts";
+import { withSmoothTail } from "./smooth_tail.ts";
 import { solve } from "./solve.ts";
 
 /** What one geometry leaves for the next of the same atoms. `fine` tells whether its cells were chosen for derivatives. */
@@ -48,7 +49,8 @@ export async function orbitalFreeGroundState(
   trail: OrbitalFreeTrail,
   job: Job,
 ): Promise<DftResult> {
-  const { species, functional } = ions, { accuracy, kinetic, lambda, kernelTerms, solver, resume, onCheckpoint } = settings;
+  const { species, functional } = ions,
+    { accuracy, kinetic, lambda, kernelTerms, solver, resume, onCheckpoint } = settings;
   const electrons = ionicCharge({ structure, species }) - settings.charge, count = structure.atomicNumbers.length;
   if (!(electrons > 0)) throw new InputError(`the charge ${settings.charge} leaves no electron`, "Give a smaller one");
   if (settings.fields) checkFieldOptions(settings.fields, 1, 1);
@@ -65,8 +67,12 @@ export async function orbitalFreeGroundState(
     const mesh = isFollowed
       ? followed
       : await job.phase("setup", "mesh", () => meshOf(atoms, settings, vacuum, accuracy * (fine ? FINER_CELLS : 1)));
-    const { box, degree } = mesh, order = degree + MORE_POINTS, grid = new PointGrid(box, order);
-    const system = { ...atoms, grid, cellSizes: mesh.cellSizes };
+    const { box, degree } = mesh, order = orderOf(degree, settings), grid = new PointGrid(box, order);
+    const { cellSizes } = mesh,
+      smoothed = [...cellSizes].map(([element, size]) =>
+        [element, withSmoothTail(species.get(element)!, order / size)] as const
+      );
+    const system = { ...atoms, species: new Map(smoothed), grid, cellSizes };
     const counts = settings.fields && fieldCounts(system, box, settings.fields);
     const kernel = kinetic === "tfvw" ? undefined : { kinetic, kernelTerms, density: gas.reference! };
     using owned = new DisposableStack();
@@ -94,7 +100,15 @@ export async function orbitalFreeGroundState(
       // A step that has gone wrong must not replace the last good one.
       if (onCheckpoint && Number.isFinite(step.error)) {
         const { origin, edges, breaks, boundaries } = box;
-        const state = { identity, box: { origin, edges, breaks, boundaries }, order, spins: 1, vacuum, widenings, steps };
+        const state = {
+          identity,
+          box: { origin, edges, breaks, boundaries },
+          order,
+          spins: 1,
+          vacuum,
+          widenings,
+          steps,
+        };
         await job.phase(
           "checkpoint",
           `step ${steps.length}`,
@@ -103,6 +117,10 @@ export async function orbitalFreeGroundState(
       }
       settings.onStep?.(steps);
     });
+    if (!fault && structure.periodic.filter(Boolean).length === 2) {
+      await energy.expandAbout(densityOf());
+      await search.evaluate();
+    }
     const { energy: freeEnergy, chemicalPotential } = search.value;
     const result: DftResult = {
       method: "orbital-free",
@@ -148,7 +166,9 @@ export async function orbitalFreeGroundState(
         if (settings.stress) result.stress = virialOf(mesh, motion).map((row) => [...scaled(row, 1 / box.volume)]);
       });
     }
-    if (counts) result.fields = await job.phase("fields", counts.join(" × "), () => sampled(system, densityOf(), counts));
+    if (counts) {
+      result.fields = await job.phase("fields", counts.join(" × "), () => sampled(system, densityOf(), counts));
+    }
     trail.last = { mesh, fine, root: energy.valuesOf(root) };
     return { ...result, seconds: job.seconds() };
   }
@@ -180,7 +200,9 @@ function gasOf(
   }
   if (hasKernel && referenceDensity === undefined && hasVacuum) {
     notes.push(
-      `The kernel's reference density is ${isCrystal ? "the mean of a cell that is partly empty" : "the bulk metal's"}, ` +
+      `The kernel's reference density is ${
+        isCrystal ? "the mean of a cell that is partly empty" : "the bulk metal's"
+      }, ` +
         `${reference!.toPrecision(4)}/bohr³. The result stands for it, and compares only with others for the same.`,
     );
   }

@@ -5,6 +5,7 @@ import { InputError } from "../../core/errors.ts";
 import { gibibytes } from "../../core/text.ts";
 import { AXES, dot, norm, vectorAt } from "../../linalg/matrix3.ts";
 import { type Discretisation, discretise, follow, OF_CELLS, OF_VACUUM } from "../discretisation.ts";
+import { layoutOf } from "../mesh_axis.ts";
 import { cellSizeFor, WAVE_STEP, WAVES } from "../resolution.ts";
 import { remembered } from "../species.ts";
 import type { System } from "../system.ts";
@@ -13,13 +14,15 @@ import type { OrbitalFreeSettings } from "./options.ts";
 
 type Atoms = Pick<System, "device" | "structure" | "species">;
 
-/** A cell has so many more Gauss points along its edge than its degree. */
-export const MORE_POINTS = 2;
-const DEGREES = [5, 6, 7, 8];
+const DEGREES = [6, 7, 8];
+/** The estimate is a mean over directions. A crystal has its waves in a few, which can meet the cells this much worse. */
+const COHERENCE = 3;
 /** In hartree: the chemical potential that the first vacuum is chosen for. */
 export const USUAL_LEVEL = -0.09;
 /** In bohr and in 1/bohr²: an atom's density falls from this radius on, where 4π r² ρ is about 1. */
 const SURFACE = 3, LEAST_VACUUM = 8, MOST_VACUUM = 40;
+/** Beyond it, cells grow by this share of the distance. A kernel's potentials still ripple there. */
+const GROWTH = 0.3;
 /** For each point, in bytes: without derivatives, and with them. */
 const OF_ENERGY = 220, OF_DERIVATIVES = 420;
 /** In hartree: what a gas adds to the stiffness λ q² of u. */
@@ -53,30 +56,51 @@ export function meshOf(atoms: Atoms, settings: OrbitalFreeSettings, vacuum: numb
     const cellSize = settings.cellSize ??
       Math.min(0.3 * Math.min(1, 2 * lambda) / heaviest, 20 * Math.sqrt(ofCells) * lambda ** 0.75 / heaviest ** 2);
     const mesh = discretise(structure, species, settings.accuracy, { degree: settings.degree, cellSize, vacuum });
-    checkMemory(atoms, settings, mesh.box.counts.reduce((points, count) => points * count * (mesh.degree + MORE_POINTS), 1));
+    checkMemory(
+      atoms,
+      settings,
+      mesh.box.counts.reduce((points, count) => points * count * orderOf(mesh.degree, settings), 1),
+    );
     return mesh;
   }
-  const frame = reducedFrameOf(structure), lengths = AXES.map((axis) => {
-    if (structure.periodic[axis]) return norm(frame[axis]);
-    const places = Float64Array.from(structure.atomicNumbers, (_, atom) => dot(frame[axis], vectorAt(structure.positions, atom)))
-      .sort();
-    // Cells grow in a gap, as they do in the vacuum.
-    return places.reduce((sum, place, k) => sum + Math.min(place - (places[k - 1] ?? -Infinity), 2 * vacuum), 0) - vacuum;
-  });
+  // With a small λ the ions' cores all but empty, which has shorter waves than the linear response.
+  const tolerance = OF_CELLS * ofCells / COHERENCE * Math.min(1, lambda);
+  const frame = reducedFrameOf(structure),
+    lengths = AXES.map((axis) => {
+      if (structure.periodic[axis]) return norm(frame[axis]);
+      const places = Float64Array.from(
+        structure.atomicNumbers,
+        (_, atom) => dot(frame[axis], vectorAt(structure.positions, atom)),
+      )
+        .sort();
+      // Cells grow in a gap, as they do in the vacuum.
+      return places.reduce((sum, place, k) => sum + Math.min(place - (places[k - 1] ?? -Infinity), 2 * vacuum), 0) -
+        vacuum;
+    });
   const { degree, cellSize, points } = (settings.degree ? [settings.degree] : DEGREES).map((degree) => {
-    const cellSize = settings.cellSize ?? Math.min(...all.map((one) => sizeOf(one, lambda, degree, OF_CELLS * ofCells)));
-    const points = lengths.reduce((count, length) => count * Math.ceil(length / cellSize) * (degree + MORE_POINTS), 1);
+    const cellSize = settings.cellSize ?? Math.min(...all.map((one) => sizeOf(one, lambda, degree, tolerance)));
+    const points = lengths.reduce(
+      (count, length) => count * Math.ceil(length / cellSize) * orderOf(degree, settings),
+      1,
+    );
     return { degree, cellSize, points };
   }).reduce((best, next) => next.points < best.points ? next : best);
   checkMemory(atoms, settings, points);
-  const graded = discretise(structure, species, settings.accuracy, { degree, cellSize, vacuum });
+  const mesh = discretise(structure, species, settings.accuracy, { degree, cellSize, vacuum });
+  const grading = { size: cellSize, radius: SURFACE, growth: GROWTH };
+  const axes = mesh.axes.map((axis) => ({ ...axis, gradings: axis.gradings.map(() => grading) }));
   // A cell may be skewed, or become so, and its modes then need uniform periodic axes.
-  const layouts = graded.layouts.map((layout, axis) =>
-    structure.periodic[axis]
-      ? { ...layout, uniform: true, counts: [Math.ceil(graded.axes[axis].length / cellSize * (1 - 1e-9))] }
-      : layout
+  const layouts = axes.map((axis, k) =>
+    structure.periodic[k]
+      ? { ...mesh.layouts[k], uniform: true, counts: [Math.ceil(axis.length / cellSize * (1 - 1e-9))] }
+      : layoutOf(axis, false)
   );
-  return follow({ ...graded, layouts }, structure)!;
+  return follow({ ...mesh, axes, layouts }, structure)!;
+}
+
+/** The Gauss points along a cell's edge. The fewest that hold ∫ u² exactly are enough, but at a nucleus. */
+export function orderOf(degree: number, { allElectron }: Pick<OrbitalFreeSettings, "allElectron">): number {
+  return degree + (allElectron ? 2 : 1);
 }
 
 /** u falls as exp(-κ r) with κ² = -2μ/λ, and a wall costs about λ κ times 4π r² ρ there. */
@@ -90,7 +114,9 @@ function checkMemory({ device, structure }: Atoms, { forces, stress }: OrbitalFr
   const needed = points * (forces || stress ? OF_DERIVATIVES : OF_ENERGY), free = device.freeMemory();
   if (needed <= free && points < 2 ** 31) return;
   throw new InputError(
-    `the mesh of ${structure.atomicNumbers.length} atoms needs ${gibibytes(needed)} of memory, and ${gibibytes(free)} are free`,
+    `the mesh of ${structure.atomicNumbers.length} atoms needs ${gibibytes(needed)} of memory, and ${
+      gibibytes(free)
+    } are free`,
     "Use fewer atoms or a smaller cell, or a looser accuracy",
   );
 }

@@ -34,13 +34,16 @@ export function localSpecies(pseudo: Pseudopotential): Species {
   const { atomicNumber, valence: charge, local, channels, coreDensity, origin } = pseudo;
   if (channels.some(({ coupling }) => coupling.flat().some((entry) => entry !== 0))) {
     throw new InputError(
-      `the pseudopotential of ${symbolOf(atomicNumber)} has projectors, which act on orbitals, and this method has none`,
+      `the pseudopotential of ${
+        symbolOf(atomicNumber)
+      } has projectors, which act on orbitals, and this method has none`,
       "Give a local one, such as a .lps or .recpot file, or use the method fe",
       { file: origin.file },
     );
   }
   const reach = START_REACH * Math.cbrt(3 * charge / (4 * Math.PI * typicalDensity({ atomicNumber, charge })));
-  const radii = Array.from({ length: 51 }, (_, k) => k * reach / 50), peak = 3465 / 512 * charge / (Math.PI * reach ** 3);
+  const radii = Array.from({ length: 51 }, (_, k) => k * reach / 50),
+    peak = 3465 / 512 * charge / (Math.PI * reach ** 3);
   return {
     atomicNumber,
     charge,

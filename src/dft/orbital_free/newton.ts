@@ -9,7 +9,7 @@ import type { Search } from "./search.ts";
 
 /** The share of u by which a difference changes it. */
 const PROBE = 1e-7;
-const GMRES = { tolerance: 1e-2, maxIterations: 60, restart: 60 }, HALVINGS = 6;
+const GMRES = { tolerance: 1e-2, maxIterations: 60, restart: 60 }, HALVINGS = 3;
 /** In hartree for each electron: the error at which conjugate gradients hand over to Newton's method. */
 const NEAR = 1e-6;
 /** The fixed point's inner problem is solved to this share of its first error, in at most so many steps. */
@@ -123,7 +123,7 @@ class Newton {
     const search = this.#search, { error } = search;
     for (let halvings = 0, length = search.leave(step); halvings <= HALVINGS; halvings++, length /= 2) {
       await search.goTo(step, length, alter);
-      if (search.error < error) return length;
+      if (search.error < (1 - length / 2) * error) return length;
     }
     await search.goTo(step, 0, alter);
     return 0;

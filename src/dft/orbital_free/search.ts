@@ -98,7 +98,11 @@ export class Search implements Disposable {
   }
 }
 
-function inverseHessian({ modes, settings: { lambda, kernel } }: Energy, density: number, hasVacuum: boolean): Float64Array {
+function inverseHessian(
+  { modes, settings: { lambda, kernel } }: Energy,
+  density: number,
+  hasVacuum: boolean,
+): Float64Array {
   const levels = modes.levels(), fermi = fermiWaveNumber(density), { volume } = modes.grid.box;
   const screening = hasVacuum ? SCREENING ** 2 : 0, exchange = 4 * fermi / (3 * Math.PI);
   for (let at = 0; at < levels.length; at++) {

@@ -47,7 +47,11 @@ export async function solve(
     if (kernel && kernel.kinetic !== "wt" && !(largest < COLLAPSED * kernel.density)) {
       return `the series of ${kernel.kinetic} diverges, for the density is far from the kernel's reference`;
     }
-    if (!settled) return `the density did not converge in ${steps} steps${stuck ? `, after which the solver ${solver} found no better one` : ""}`;
+    if (!settled) {
+      return `the density did not converge in ${steps} steps${
+        stuck ? `, after which the solver ${solver} found no better one` : ""
+      }`;
+    }
     if (Math.min(negative, electrons - negative) < MOST_NEGATIVE * electrons) return undefined;
     // |u| has the same density and no more energy, so a descent can go on from it.
     if (solver !== "lbfgs" || reflected || steps >= maxIterations) {
