@@ -58,6 +58,13 @@ pf_status pf_tensor_apply(pf_handle handle, pf_handle x, pf_handle y, int32_t tr
   });
 }
 
+pf_status pf_tensor_factor(pf_handle handle, int32_t axis, const double* first, const double* second) {
+  return Guarded([&] {
+    Require(axis >= 0 && axis < 3 && first && second, "there must be an axis and two matrices");
+    From<TensorKernels>(handle)->Factor(axis, first, second);
+  });
+}
+
 pf_status pf_tensor_form_create(pf_handle map, pf_handle weights, pf_handle* result) {
   return Guarded([&] {
     const auto form = std::make_shared<TensorForm>();

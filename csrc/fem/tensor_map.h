@@ -35,6 +35,8 @@ struct TensorKernels : TensorMap {
 
   // For one vector on the inner grid itself.
   virtual void Apply(const double* x, double* y, bool transposed) = 0;
+  // See pf_tensor_factor. Both matrices are on the host. A device may go on with their product.
+  virtual void Factor(int /*axis*/, const double* /*first*/, const double* /*second*/) {}
   // y += alpha T^H diag(weights) T x.
   virtual void AddForm(const Step<float>& step, const double* weights) = 0;
   virtual void AddForm(const Step<double>& step, const double* weights) = 0;
@@ -42,9 +44,6 @@ struct TensorKernels : TensorMap {
   virtual void AddProducts(const double* x, const double* y, std::size_t width, std::span<const double> factors,
                            double* sums) = 0;
 };
-
-// TensorKernels::Apply on the host. `room` holds two vectors.
-void MapField(const TensorMap& map, bool transposed, const double* x, double* y, double* room);
 
 std::shared_ptr<TensorKernels> MakeHostTensorMap(TensorMap map);
 namespace cuda {

@@ -6,6 +6,7 @@
 #include "core/dispatch.h"
 #include "core/subnormals.h"
 #include "fem/banded.h"
+#include "fem/field_map.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "fem/tensor_map_cpu.cpp"
@@ -250,10 +251,15 @@ Real* RoomFor(std::size_t bytes) {
 
 class HostTensorMap : public TensorKernels {
  public:
-  explicit HostTensorMap(TensorMap map) : TensorKernels(std::move(map)), singles_(*this), doubles_(*this) {}
+  explicit HostTensorMap(TensorMap map)
+      : TensorKernels(std::move(map)), singles_(*this), doubles_(*this), field_(*this) {}
 
   void Apply(const double* x, double* y, bool transposed) override {
-    MapField(*this, transposed, x, y, RoomFor<double>(2 * Room() * sizeof(double)));
+    field_.Apply(*this, transposed, x, y, RoomFor<double>(Room() * sizeof(double)));
+  }
+
+  void Factor(int axis, const double* first, const double* second) override {
+    field_.Factor(*this, axis, first, second);
   }
 
   void AddForm(const Step<float>& step, const double* weights) override {
@@ -289,6 +295,7 @@ class HostTensorMap : public TensorKernels {
 
   BandedAxes<float> singles_;
   BandedAxes<double> doubles_;
+  FieldMap field_;
 };
 
 }  // namespace

@@ -96,9 +96,9 @@ PF_API pf_status pf_block_copy_columns(pf_handle from, int32_t from_first, pf_ha
 PF_API pf_status pf_block_read_columns(pf_handle block, int32_t count, double factor, double* vectors, uint64_t length);
 /* Fills the vectors from `first` on with numbers in (-1, 1) that depend only on the seed and the block's shape. */
 PF_API pf_status pf_block_randomise(pf_handle block, int32_t first, int32_t seed);
-/* y = factors f(x), or f'(x) with `slope`, or += with `add`, for PF_REAL64 vectors that need not differ. `factors` may be
- * NULL. f is even. Each octave from 2^first_octave up has 2^split pieces of equal length, and each piece a row of four
- * in `table`: a cubic in the distance from its start. f is zero below the pieces and NaN above them. */
+/* y = factors f(x), or f'(x) with `slope`, or += with `add`, for PF_REAL64 vectors that need not differ. `factors` may
+ * be NULL. f is even. Each octave from 2^first_octave up has 2^split pieces of equal length, and each piece a row of
+ * four in `table`: a cubic in the distance from its start. f is zero below the pieces and NaN above them. */
 PF_API pf_status pf_block_lookup(pf_handle table, int32_t first_octave, int32_t split, int32_t slope, pf_handle x,
                                  pf_handle factors, pf_handle y, int32_t add);
 
@@ -158,6 +158,9 @@ PF_API pf_status pf_tensor_create(pf_handle device, const int32_t outer[3], cons
                                   int32_t complex, pf_handle* map);
 /* y = T x, or its transpose, for PF_REAL64 vectors and a map without sources. */
 PF_API pf_status pf_tensor_apply(pf_handle map, pf_handle x, pf_handle y, int32_t transposed);
+/* Tells pf_tensor_apply that an axis's matrix is `second` times `first`, which have far fewer entries that are not
+ * zero. `first` has the matrix's shape. */
+PF_API pf_status pf_tensor_factor(pf_handle map, int32_t axis, const double* first, const double* second);
 /* T^H diag(weights) T, for a map with sources and whatever the PF_REAL64 vector holds at the time. This operator
  * takes no beta or source, and gamma is 0 or 1. */
 PF_API pf_status pf_tensor_form_create(pf_handle map, pf_handle weights, pf_handle* matrix);

@@ -78,6 +78,13 @@ void Tensor(Trial& trial, pf_scalar scalar) {
   if (IsSingle(scalar)) return;
   const pf_handle plain =
       trial.Make(pf_tensor_create, trial.device, outer, inner, matrices.data(), 0, nullptr, nullptr, 0);
+  // The first axis's matrix is its rows in reverse, reversed again.
+  Numbers reversed, reversal(outer[0] * outer[0]);
+  for (int row = outer[0]; row-- > 0;) {
+    reversed.insert(reversed.end(), &matrices[row * inner[0]], &matrices[(row + 1) * inner[0]]);
+    reversal[(row + 1) * (outer[0] - 1)] = 1;
+  }
+  Check(pf_tensor_factor(plain, 0, reversed.data(), reversal.data()));
   const pf_handle x = trial.RandomBlock(scalar, rows, width), y = trial.RandomBlock(scalar, rows, width);
   const pf_handle sums = trial.RandomBlock(PF_REAL64, points, 2), field = trial.RandomBlock(PF_REAL64, entries, 1);
   trial.Measure([&] {

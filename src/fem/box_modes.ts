@@ -8,6 +8,7 @@
 import { AXES } from "../linalg/matrix3.ts";
 import { Block } from "../native/block.ts";
 import type { Device } from "../native/device.ts";
+import { blochFactors } from "./bloch_factors.ts";
 import { identity, type Line, type Matrix, matrixOf, multiply, transposed } from "./line.ts";
 import { overGrid, type PointGrid } from "./point_grid.ts";
 import { TensorMap } from "./tensor_map.ts";
@@ -26,6 +27,9 @@ export interface AxisModes {
   /** Of a lumped axis: d/dx of a mode is its partner times this. */
   waves?: Float64Array;
 }
+
+/** With fewer cells along an axis, its dense matrix is as fast. */
+const FEWEST_FACTORED = 5;
 
 export class BoxModes implements Disposable {
   readonly grid: PointGrid;
@@ -58,7 +62,7 @@ export class BoxModes implements Disposable {
       return paired.some((other) => other === axis) ? inPairs(line, modes) : modes;
     });
     this.size = elements.reduce((size, { line }) => size * line.size, 1);
-    this.#map = this.#mapOf(
+    this.#map = this.#mapToPoints(
       elements.map(({ line, first }, axis) =>
         multiply(line.valuesAt(rule.points, first, box.counts[axis]), this.axes[axis].vectors)
       ),
@@ -122,7 +126,7 @@ export class BoxModes implements Disposable {
   /** The derivative by one fraction of the box. The elements must end with the box. */
   slopeAtPoints(along: number, x: Block, slopes: Block): void {
     const { points } = this.grid.rule;
-    this.#slopeMaps[along] ??= this.#mapOf(
+    this.#slopeMaps[along] ??= this.#mapToPoints(
       this.#elements.map(({ line }, axis) =>
         multiply(axis === along ? line.slopesAt(points) : line.valuesAt(points), this.axes[axis].vectors)
       ),
@@ -148,6 +152,15 @@ export class BoxModes implements Disposable {
 
   #block(which: number): Block {
     return this.#room[which] ??= this.#owned.use(new Block(this.#device, this.size));
+  }
+
+  #mapToPoints(matrices: Matrix[]): TensorMap {
+    const map = this.#mapOf(matrices), { box } = this.grid;
+    for (const axis of AXES.filter((axis) => box.isUniform(axis) && box.counts[axis] >= FEWEST_FACTORED)) {
+      const factors = blochFactors(matrices[axis], box.counts[axis]);
+      if (factors) map.factor(axis, ...factors);
+    }
+    return map;
   }
 
   #mapOf(matrices: Matrix[]): TensorMap {

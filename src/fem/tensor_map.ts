@@ -19,6 +19,7 @@ export class TensorMap extends Handle {
   readonly #device: Device;
   /** Of the inner grid, and of the outer. */
   readonly #sizes: number[];
+  readonly #shapes: Omit<Matrix, "entries">[];
   #blocks?: Block[];
 
   constructor(device: Device, axes: Matrix[], folding?: Folding) {
@@ -45,13 +46,23 @@ export class TensorMap extends Handle {
     );
     this.#device = device;
     this.#sizes = sizes;
+    this.#shapes = axes.map(({ rows, columns }) => ({ rows, columns }));
   }
 
   apply(x: Block, y: Block, transposed = false): void {
     check(native().pf_tensor_apply(this.pointer, x.pointer, y.pointer, +transposed));
   }
 
-  /** The same for a field on the host. */
+  /** Speeds `apply` up, if an axis's matrix is the square `second` times `first`, and both are mostly zero. */
+  factor(axis: number, first: Matrix, second: Matrix): void {
+    const { rows, columns } = this.#shapes[axis];
+    if (first.entries.length !== rows * columns || second.entries.length !== rows * rows) {
+      throw new RangeError("the factors do not fit the axis");
+    }
+    check(native().pf_tensor_factor(this.pointer, axis, first.entries as Numbers, second.entries as Numbers));
+  }
+
+  /** `apply` for a field on the host. */
   of(field: Float64Array, transposed = false, result?: Float64Array): Float64Array {
     const blocks = this.#blocks ??= this.#sizes.map((size) => new Block(this.#device, size));
     this.apply(blocks[+transposed].write(field), blocks[+!transposed], transposed);

@@ -50,6 +50,7 @@ export const SYMBOLS = {
     result: "i32",
   },
   pf_tensor_apply: { parameters: ["pointer", "pointer", "pointer", "i32"], result: "i32" },
+  pf_tensor_factor: { parameters: ["pointer", "i32", "buffer", "buffer"], result: "i32" },
   pf_tensor_form_create: { parameters: ["pointer", "pointer", "buffer"], result: "i32" },
   pf_tensor_add_products: { parameters: ["pointer", "pointer", "pointer", "buffer", "i32", "pointer"], result: "i32" },
   pf_projectors_create: {
