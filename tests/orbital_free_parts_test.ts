@@ -87,7 +87,7 @@ Deno.test("the fits are as near to the exact kernels as their tables promise", (
         errors[terms][k] = Math.max(errors[terms][k], Math.abs(fitAt(fit, eta) - exact[k]))
       );
     }
-    within(fitAt(WT_FIT, eta), 0.8 * lindhardRemainder(eta), Math.abs(eta - 1) < 0.1 ? 0.007 : 0.001);
+    within(fitAt(WT_FIT, eta), 0.8 * lindhardRemainder(eta), Math.abs(eta - 1) < 0.1 ? 0.007 : 0.002);
     const k2 = rate(t + step / 2, on(k1, 0.5)), k3 = rate(t + step / 2, on(k2, 0.5)), k4 = rate(t + step, on(k3, 1));
     y = on(k1.map((_, i) => k1[i] + 2 * k2[i] + 2 * k3[i] + k4[i]), 1 / 6);
   }

@@ -231,20 +231,14 @@ Deno.test("dft needs no file for aluminium, stops and resumes, and writes its de
   }
 });
 
-dataTest("md conserves the energy, with a folder of local pseudopotentials", async () => {
+dataTest("md keeps the energy to the square of its step, with a folder of local pseudopotentials", async () => {
   using folder = dftFolder();
   const file = folder.write("alloy.xyz", PAIR.replace("Al", "Mg"));
-  const { energyDrift, history } = await folder.json(
-    "md",
-    file,
-    ...METHOD,
-    "--pseudo",
-    localPath(""),
-    "--steps",
-    "6",
-    "--time-step",
-    "2",
-  );
-  below(energyDrift, 1e-6);
-  ok(Math.abs(history.at(-1).freeEnergy - history[0].freeEnergy) > 1e-4);
+  const driftOf = async (steps) => {
+    const flags = [...METHOD, "--pseudo", localPath(""), "--steps", `${steps}`, "--time-step", `${12 / steps}`];
+    return (await folder.json("md", file, ...flags)).energyDrift;
+  };
+  const [long, short] = [await driftOf(3), await driftOf(6)];
+  below(short, 1e-5);
+  close(long / short, 4, 0.15);
 });

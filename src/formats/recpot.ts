@@ -16,8 +16,8 @@ const COMMENT = /^[^]*?END\s+COMMENT[^\r\n]*/i, END_MARK = "1000";
 const DAMAGED = "The file is truncated or damaged: download it again";
 /** In 1/bohr. A coarser or shorter table cannot be taken to real space. */
 const LONGEST_STEP = 0.2, LEAST_RANGE = 4;
-/** A charge this near to a whole number is that number, in a program's slightly different units. */
-const UNITS = 1e-3;
+/** A program's own units may move the charge by this share. A row that is lost or repeated moves it more. */
+const UNITS = 1e-4;
 /** The elements for which local potentials are published, as a comment may name them. */
 const NAMES = Object.entries({
   Li: "lithium",
@@ -83,7 +83,10 @@ export function parseRecpot(text: string, atomicNumber: number, file?: string): 
   if (!(Math.abs(second - first) < 0.05 * charge)) {
     throw new InputError("the potential does not start as -4πZ/q²", DAMAGED, head.location);
   }
-  const valence = checkValence(Math.abs(charge - whole) < UNITS * whole ? whole : charge, atomicNumber, head.location);
+  if (!(Math.abs(charge - whole) < UNITS * whole)) {
+    throw new InputError(`the potential is that of a charge ${charge.toFixed(4)}, no whole number`, DAMAGED, head.location);
+  }
+  const valence = checkValence(whole, atomicNumber, head.location);
   const local = potentialFromTransform(values.map((value) => value * unit * valence / charge), step, valence);
   const [, family] = /(?<![a-z])(lda|gga|pbe)(?![a-z])/i.exec(`${file?.replace(/.*[/\\]/, "")} ${comment}`) ?? [];
   return completePotential({

@@ -183,7 +183,7 @@ function gasOf(
   const bulk = allElectron ? undefined : bulkDensity(atoms), mean = electrons / Math.abs(determinant(structure.cell));
   const typical = bulk ?? (allElectron ? OUTER_DENSITY : Math.max(...[...species.values()].map(typicalDensity)));
   const hasVacuum = !isCrystal || mean < FILLED * typical, hasKernel = kinetic !== "tfvw";
-  const reference = referenceDensity ?? (isCrystal ? mean : bulk);
+  const isMean = isCrystal && !(hasVacuum && bulk), reference = referenceDensity ?? (isMean ? mean : bulk);
   if (hasKernel && reference === undefined) {
     throw new InputError(
       `the kernel of ${kinetic} needs a reference density, and that of these atoms' bulk is not known`,
@@ -201,13 +201,13 @@ function gasOf(
   if (hasKernel && referenceDensity === undefined && hasVacuum) {
     notes.push(
       `The kernel's reference density is ${
-        isCrystal ? "the mean of a cell that is partly empty" : "the bulk metal's"
+        isMean ? "the mean of a cell that is partly empty" : "the bulk metal's"
       }, ` +
         `${reference!.toPrecision(4)}/bohr³. The result stands for it, and compares only with others for the same.`,
     );
   }
   const density = hasVacuum ? typical : Math.min(mean, allElectron ? OUTER_DENSITY : Infinity);
-  return { density, reference, followsVolume: isCrystal && referenceDensity === undefined, hasVacuum, notes };
+  return { density, reference, followsVolume: isMean && referenceDensity === undefined, hasVacuum, notes };
 }
 
 function sampled({ device, grid }: System, density: Float64Array, counts: number[]): DftFields {

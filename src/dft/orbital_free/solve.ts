@@ -15,8 +15,8 @@ const SOLVER_OF: Record<OrbitalFreeSettings["solver"], Solver> = {
 };
 /** The share of the electrons that may lie where u is negative, as a polynomial's ripples in a vacuum do. */
 const MOST_NEGATIVE = 1e-5;
-/** No ground state has a density of so many times the kernel's reference. */
-const COLLAPSED = 8;
+/** No ground state has a density of so many times the kernel's reference. It is looked for after every so many steps. */
+const COLLAPSED = 8, WATCH = 10;
 
 /** From the search's point. Returns nothing if it ends in the ground state, and otherwise what went wrong. */
 export async function solve(
@@ -35,29 +35,34 @@ export async function solve(
     await job.phase("minimisation", `step ${steps + 1}`, advance);
     if (!stuck) steps++, await onStep({ freeEnergy: search.value.energy, error: search.error });
     const settled = search.error < tolerance;
-    if (!settled && !stuck && steps < maxIterations && Number.isFinite(search.error)) continue;
-    const values = energy.valuesOf(search.root), { weights } = grid;
-    let negative = 0, largest = 0;
-    for (let at = 0; at < values.length; at++) {
-      const density = values[at] * values[at];
-      if (values[at] < 0) negative += weights[at] * density;
-      if (!(density <= largest)) largest = density;
-      values[at] = Math.abs(values[at]);
-    }
+    const ended = settled || stuck || steps >= maxIterations || !Number.isFinite(search.error);
+    if (!ended && steps % WATCH !== 0) continue;
+    const values = energy.valuesOf(search.root), { negative, largest } = surveyOf(values, grid.weights);
     if (kernel && kernel.kinetic !== "wt" && !(largest < COLLAPSED * kernel.density)) {
       return `the series of ${kernel.kinetic} diverges, for the density is far from the kernel's reference`;
     }
+    if (!ended) continue;
     if (!settled) {
-      return `the density did not converge in ${steps} steps${
-        stuck ? `, after which the solver ${solver} found no better one` : ""
-      }`;
+      const cause = stuck ? `, after which the solver ${solver} found no better one` : "";
+      return `the density did not converge in ${steps} steps${cause}`;
     }
     if (Math.min(negative, electrons - negative) < MOST_NEGATIVE * electrons) return undefined;
-    // |u| has the same density and no more energy, so a descent can go on from it.
     if (solver !== "lbfgs" || reflected || steps >= maxIterations) {
       return `the solver ${solver} ended in an excited state, whose density has nodes`;
     }
-    energy.project(values, search.root);
+    // |u| has the same density and no more energy, so a descent can go on from it.
+    energy.project(values.map(Math.abs), search.root);
     reflected = true, run = undefined;
   }
+}
+
+/** The electrons where u is negative, and the largest density. */
+function surveyOf(values: Float64Array, weights: Float64Array): { negative: number; largest: number } {
+  let negative = 0, largest = 0;
+  for (let at = 0; at < values.length; at++) {
+    const density = values[at] * values[at];
+    if (values[at] < 0) negative += weights[at] * density;
+    if (!(density <= largest)) largest = density;
+  }
+  return { negative, largest };
 }
