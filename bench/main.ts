@@ -10,6 +10,7 @@ import { benchOperator, benchPoisson } from "./fem.ts";
 import { benchFirstRun } from "./first_run.ts";
 import { benchGpuKernels } from "./gpu_kernels.ts";
 import { benchBenzene, benchConvolution, benchGreen } from "./green.ts";
+import { benchOrbitalFree } from "./orbital_free.ts";
 import { benchPoissonBoltzmann, benchPoissonBoltzmannScaling } from "./pb.ts";
 import { benchSum, benchSumKernels, benchSumScaling, type Peer } from "./sum.ts";
 import { benchWorkflows } from "./workflows.ts";
@@ -46,6 +47,8 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   "green": () => benchGreen(folder),
   "benzene": () => benchBenzene(folder),
   "workflows": () => benchWorkflows(folder, runs),
+  "orbital-free": () => benchOrbitalFree(folder, [1, 3, 4, 6, 10, 0]),
+  "orbital-free-large": () => benchOrbitalFree(folder, [14]),
   "first-run": () => benchFirstRun(folder, runs),
   "gpu-kernels": () => benchGpuKernels(folder),
   "sum-scaling": () => benchSumScaling(folder, runs),

@@ -105,13 +105,13 @@ Deno.test("atoms of helium and aluminium agree with a radial solver", async () =
 
 Deno.test("the energy converges at twice the degree, and its extrapolation is nearer than the finest mesh", async () => {
   const structure = PHASES.sc(115, AL), edge = structure.cell[0][0];
-  const on = (degree, cells) => energyOf(structure, [GNH], {}, { degree, cellSize: edge / cells, accuracy: 1e-6 });
+  const on = (degree, cells) =>
+    energyOf(structure, [GNH], { kinetic: "tfvw" }, { degree, cellSize: edge / cells, accuracy: 1e-6 });
   const exact = await on(8, 5);
   for (const degree of [2, 3]) {
-    const energies = [await on(degree, 4), await on(degree, 8), await on(degree, 16)],
-      { limit, order } = extrapolated(energies);
-    within(order, 2 * degree, 0.6, `the order of degree ${degree}`);
-    below(Math.abs(limit - exact), Math.abs(energies[2] - exact) / 2);
+    const errors = [await on(degree, 4), await on(degree, 8), await on(degree, 16)].map((energy) => energy - exact);
+    within(Math.log2(errors[1] / errors[2]), 2 * degree, 0.2, `the order of degree ${degree}`);
+    below(Math.abs(extrapolated(errors).limit), Math.abs(errors[2]));
   }
 });
 

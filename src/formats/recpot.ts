@@ -84,7 +84,11 @@ export function parseRecpot(text: string, atomicNumber: number, file?: string): 
     throw new InputError("the potential does not start as -4πZ/q²", DAMAGED, head.location);
   }
   if (!(Math.abs(charge - whole) < UNITS * whole)) {
-    throw new InputError(`the potential is that of a charge ${charge.toFixed(4)}, no whole number`, DAMAGED, head.location);
+    throw new InputError(
+      `the potential is that of a charge ${charge.toFixed(4)}, no whole number`,
+      DAMAGED,
+      head.location,
+    );
   }
   const valence = checkValence(whole, atomicNumber, head.location);
   const local = potentialFromTransform(values.map((value) => value * unit * valence / charge), step, valence);

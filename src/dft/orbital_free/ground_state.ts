@@ -200,9 +200,7 @@ function gasOf(
   }
   if (hasKernel && referenceDensity === undefined && hasVacuum) {
     notes.push(
-      `The kernel's reference density is ${
-        isMean ? "the mean of a cell that is partly empty" : "the bulk metal's"
-      }, ` +
+      `The kernel's reference density is ${isMean ? "the mean of a cell that is partly empty" : "the bulk metal's"}, ` +
         `${reference!.toPrecision(4)}/bohr³. The result stands for it, and compares only with others for the same.`,
     );
   }
