@@ -2,7 +2,9 @@
 
 import { Calculator, groundState, relax } from "../mod.ts";
 import { ANGSTROM_PER_BOHR, EV_PER_HARTREE } from "../src/atoms/units.ts";
+import { Functional, SHORT_NAMES } from "../src/dft/functional.ts";
 import { determinant, vectorAt } from "../src/linalg/matrix3.ts";
+import { Device } from "../src/native/device.ts";
 import {
   AL,
   blps,
@@ -19,18 +21,23 @@ import {
 import { radialEnergy } from "../tests/support/radial_gas.ts";
 import { printHeader, printRow } from "./timing.ts";
 
-/** By rising energy: the phase, a first volume in bohr³ for each atom, and the thesis's eV for each atom above the first. */
-const ORDERS: [element: number, lowest: number, phases: [keyof typeof PHASES, number, number][]][] = [
-  [AL, -57.935, [["fcc", 106, 0], ["hcp", 106, 0.016], ["bcc", 107, 0.075], ["sc", 120, 0.339], [
-    "diamond",
-    160,
-    0.843,
-  ]]],
-  [MG, -24.647, [["hcp", 145, 0], ["fcc", 145, 0.003], ["bcc", 145, 0.019], ["sc", 170, 0.343], [
-    "diamond",
-    260,
-    0.847,
-  ]]],
+/**
+ * By rising energy: the phase, its volume in bohr³ for each atom, its eV for each atom there by plane waves with the same
+ * fit of the kernels, and what the thesis has above the first phase. The open phases move by 0.02 eV with the fit.
+ */
+const ORDERS: [element: number, lowest: number, phases: [string, number, number, number][]][] = [
+  [AL, -57.935, [["fcc", 106, -57.9351, 0], ["hcp", 106, -57.9192, 0.016], ["bcc", 108, -57.8587, 0.075], [
+    "sc",
+    131,
+    -57.5895,
+    0.339,
+  ], ["diamond", 177, -57.0898, 0.843]]],
+  [MG, -24.647, [["hcp", 145, -24.6468, 0], ["fcc", 145, -24.6409, 0.003], ["bcc", 146, -24.621, 0.019], [
+    "sc",
+    169,
+    -24.2967,
+    0.343,
+  ], ["diamond", 240, -23.8135, 0.847]]],
 ];
 
 class Table {
@@ -52,7 +59,7 @@ export async function validateOrbitalFree(): Promise<boolean> {
 }
 
 async function validateBulk(): Promise<boolean> {
-  const table = new Table("Relaxed crystals, eV/atom", "The thesis"), lowest: number[] = [];
+  const table = new Table("Relaxed crystals, eV/atom", "Reference"), lowest: number[] = [];
   const relaxed = async (start: ReturnType<typeof fcc>): Promise<[energy: number, volume: number]> => {
     using calculator = new Calculator(withoutOrbitals(blps()));
     const { freeEnergy, cell } = await relax(start, calculator, { cell: true });
@@ -60,11 +67,16 @@ async function validateBulk(): Promise<boolean> {
   };
   for (const [element, expected, phases] of ORDERS) {
     const energies: number[] = [], symbol = element === AL ? "Al" : "Mg";
-    for (const [phase, volume, above] of phases) {
+    for (const [phase, volume, ofWaves, above] of phases) {
       const [energy] = await relaxed(PHASES[phase](volume, element));
       table.passed &&= energies.every((before) => before < energy);
       if (energies.push(energy) === 1) table.row(`${symbol}, ${phase}`, energy, expected, 2e-3);
-      else table.row(`${symbol}, ${phase} above that`, energy - energies[0], above, 5e-3);
+      else {table.row(
+          `${symbol}, ${phase} above that (the thesis: ${above})`,
+          energy - energies[0],
+          ofWaves - phases[0][2],
+          1e-3,
+        );}
     }
     lowest.push(energies[0]);
   }
@@ -76,11 +88,11 @@ async function validateBulk(): Promise<boolean> {
   const edge = Math.cbrt(4 * 15.68) / ANGSTROM_PER_BOHR,
     full = withoutOrbitals(blps(), { kinetic: "wgc-full" }, { forces: true });
   const perfect = await groundState(fcc(edge, 3), full),
-    structure = fcc(edge, 3, AL, 1),
+    structure = fcc(edge * Math.cbrt(107 / 108), 3, AL, 1),
     holed = await groundState(structure, full);
   const formation = EV_PER_HARTREE * (holed.freeEnergy - 107 / 108 * perfect.freeEnergy);
   const neighbour = holed.forces!.find((_, atom) => Math.hypot(...vectorAt(structure.positions, atom)) < 0.8 * edge)!;
-  table.row("A vacancy among 108 sites, wgc-full, eV", formation, 0.915, 0.02, 3);
+  table.row("A vacancy among 108 sites at constant density, wgc-full, eV", formation, 0.915, 0.02, 3);
   table.row("The force on its neighbour, eV/bohr", EV_PER_HARTREE * Math.hypot(...neighbour), 0.141, 0.01, 3);
   return table.passed;
 }
@@ -96,13 +108,15 @@ async function validateMeshes(): Promise<boolean> {
     table.row(`The order of degree ${degree}, from 4 to 16 cells`, order, 2 * degree, 0.7, 1);
     if (degree === 2) table.row("Extrapolated, eV/atom", extrapolated(energies).limit, exact, 1e-3);
   }
+  using device = new Device();
+  using lda = new Functional(device, SHORT_NAMES.pz, 1);
   for (const [name, element] of [["He", 2], ["Al", AL]] as const) {
     const options = withoutOrbitals(undefined, { kinetic: "tfvw", lambda: 0.2 }, { accuracy: 1e-3 });
     const { freeEnergy } = await groundState(molecule([[0, 0, 0]], element), options);
     table.row(
       `${name} with all electrons, Ha`,
       freeEnergy,
-      radialEnergy((r: number) => -element / r, element, 0.2),
+      radialEnergy((r: number) => -element / r, element, 0.2, lda.ofRadialAtom),
       1e-3,
       5,
     );
@@ -113,7 +127,7 @@ async function validateMeshes(): Promise<boolean> {
 /** The cluster of Motamarri et al., with their functional and with the default one. */
 export async function validateCluster(): Promise<boolean> {
   const table = new Table("666 atoms, eV/atom", "At an accuracy of 5e-6");
-  for (const kinetic of [{ kinetic: "tfvw", lambda: 0.2 }, { kinetic: "wgc" }]) {
+  for (const kinetic of [{ kinetic: "tfvw", lambda: 0.2 }, { kinetic: "wgc" }] as const) {
     const at = (accuracy: number): Promise<number> => energyOf(cluster(7.6, 5), [GNH], kinetic, { accuracy });
     table.row(kinetic.kinetic, await at(3e-5), await at(5e-6), 1e-3, 5);
   }

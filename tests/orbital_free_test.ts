@@ -20,6 +20,7 @@ import {
   readLocal,
   withoutOrbitals,
 } from "./support/metals.ts";
+import { pz } from "./support/lda.ts";
 import { readGth } from "./support/pseudo.ts";
 import { radialEnergy } from "./support/radial_gas.ts";
 
@@ -99,7 +100,7 @@ Deno.test("atoms of helium and aluminium agree with a radial solver", async () =
     const [element, pseudos, ionAt, electrons] of [[2, undefined, (r) => -2 / r, 2], [AL, [GNH], GNH.local.value, 3]]
   ) {
     const { freeEnergy } = await groundState(molecule([[0, 0, 0]], element), withoutOrbitals(pseudos, kinetic));
-    within(freeEnergy, radialEnergy(ionAt, electrons, 0.2), 1e-4);
+    within(freeEnergy, radialEnergy(ionAt, electrons, 0.2, pz), 1e-4);
   }
 });
 

@@ -1,30 +1,44 @@
 // Crystals and clusters of simple metals in bohr, and their local pseudopotentials.
 
-import { goodwinNeedsHeine, groundState, parsePseudopotential } from "../../mod.ts";
+import {
+  type DftOptions,
+  goodwinNeedsHeine,
+  groundState,
+  type OrbitalFreeOptions,
+  parsePseudopotential,
+  type Pseudopotential,
+  type Structure,
+} from "../../mod.ts";
 import { EV_PER_HARTREE } from "../../src/atoms/units.ts";
 import { combine } from "../../src/linalg/matrix3.ts";
 import { DATA } from "./data.ts";
 
 export const AL = 13, MG = 12, GNH = goodwinNeedsHeine();
 
-export const localPath = (name) => `${DATA}/orbital-free/${name}`;
-export const readLocal = (name) => parsePseudopotential(Deno.readFileSync(localPath(name)), { file: name });
+export const localPath = (name: string) => `${DATA}/orbital-free/${name}`;
+export const readLocal = (name: string) => parsePseudopotential(Deno.readFileSync(localPath(name)), { file: name });
 export const blps = () => ["al.lda.lps", "mg.lda.lps"].map(readLocal);
 
-export function cellOf(cell, fractions, elements, periodic = [true, true, true]) {
+export function cellOf(
+  cell: number[][],
+  fractions: number[][],
+  elements: number | number[],
+  periodic = [true, true, true],
+): Structure {
   return {
-    atomicNumbers: Uint8Array.from(fractions, (_, k) => elements[k] ?? elements),
+    atomicNumbers: Uint8Array.from(fractions, (_, k) => typeof elements === "number" ? elements : elements[k]),
     positions: Float64Array.from(fractions.flatMap((row) => combine(row, cell))),
     cell,
     periodic,
   };
 }
 
-export const cubeOf = (edge) => [[edge, 0, 0], [0, edge, 0], [0, 0, edge]];
-export const molecule = (positions, elements) => cellOf(cubeOf(1), positions, elements, [false, false, false]);
+export const cubeOf = (edge: number) => [[edge, 0, 0], [0, edge, 0], [0, 0, edge]];
+export const molecule = (positions: number[][], elements: number | number[]) =>
+  cellOf(cubeOf(1), positions, elements, [false, false, false]);
 
 /** In half edges of a cube. */
-function fccSites(count) {
+function fccSites(count: number) {
   const steps = Array.from({ length: count }, (_, k) => k);
   return steps.flatMap((i) => steps.flatMap((j) => steps.map((k) => [i, j, k]))).filter(([i, j, k]) =>
     (i + j + k) % 2 === 0
@@ -32,19 +46,19 @@ function fccSites(count) {
 }
 
 /** So many cubes along each edge, without the first `missing` atoms. */
-export function fcc(edge, cubes = 1, elements = AL, missing = 0) {
+export function fcc(edge: number, cubes = 1, elements: number | number[] = AL, missing = 0) {
   const fractions = fccSites(2 * cubes).slice(missing).map((site) => site.map((step) => step / (2 * cubes)));
   return cellOf(cubeOf(edge * cubes), fractions, elements);
 }
 
 /** With the atoms of all its faces: 14 for one cube, and 666 for five. */
-export const cluster = (edge, cubes) =>
+export const cluster = (edge: number, cubes: number) =>
   molecule(fccSites(2 * cubes + 1).map((site) => site.map((step) => step * edge / 2)), AL);
 
-const faces = (edge) => [[0, edge / 2, edge / 2], [edge / 2, 0, edge / 2], [edge / 2, edge / 2, 0]];
+const faces = (edge: number) => [[0, edge / 2, edge / 2], [edge / 2, 0, edge / 2], [edge / 2, edge / 2, 0]];
 
 /** Primitive cells, by the volume of an atom. */
-export const PHASES = {
+export const PHASES: Record<string, (volume: number, element: number) => Structure> = {
   fcc: (volume, element) => cellOf(faces(Math.cbrt(4 * volume)), [[0, 0, 0]], element),
   hcp(volume, element) {
     const a = Math.cbrt(Math.SQRT2 * volume);
@@ -56,22 +70,27 @@ export const PHASES = {
   diamond: (volume, element) => cellOf(faces(Math.cbrt(8 * volume)), [[0, 0, 0], [0.25, 0.25, 0.25]], element),
 };
 
-export const withoutOrbitals = (pseudopotentials, orbitalFree = {}, more = {}) => ({
+export const withoutOrbitals = (
+  pseudopotentials?: Pseudopotential[],
+  orbitalFree: OrbitalFreeOptions = {},
+  more: DftOptions = {},
+): DftOptions => ({
   method: "orbital-free",
   ...pseudopotentials ? { pseudopotentials } : { allElectron: true },
   orbitalFree,
   ...more,
 });
 
-export const evPerAtom = ({ freeEnergy }, { atomicNumbers }) => freeEnergy * EV_PER_HARTREE / atomicNumbers.length;
+export const evPerAtom = ({ freeEnergy }: { freeEnergy: number }, { atomicNumbers }: Structure) =>
+  freeEnergy * EV_PER_HARTREE / atomicNumbers.length;
 
 /** In eV for each atom. */
-export async function energyOf(structure, ...settings) {
+export async function energyOf(structure: Structure, ...settings: Parameters<typeof withoutOrbitals>) {
   return evPerAtom(await groundState(structure, withoutOrbitals(...settings)), structure);
 }
 
 /** E₀ and the order q of E = E₀ + C/cells^q, from three meshes that each have twice the cells of the last along an edge. */
-export function extrapolated([coarse, middle, fine]) {
+export function extrapolated([coarse, middle, fine]: number[]) {
   const ratio = (coarse - middle) / (middle - fine);
   return { limit: fine - (middle - fine) / (ratio - 1), order: Math.log2(ratio) };
 }

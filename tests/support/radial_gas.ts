@@ -1,26 +1,31 @@
 // A spherical atom by Thomas-Fermi, von Weizsäcker and the LDA, with second differences on a logarithmic grid.
 
-import { pz } from "./lda.ts";
+import type { LocalDensityFunctional } from "../../src/atoms/radial_atom.ts";
 
 const THOMAS_FERMI = 0.3 * (3 * Math.PI ** 2) ** (2 / 3);
 
 /** `ionAt` is the potential. Richardson's rule joins two grids. */
-export function radialEnergy(ionAt, electrons, lambda) {
-  const [coarse, fine] = [600, 1200].map((count) => onGrid(ionAt, electrons, lambda, count));
+export function radialEnergy(
+  ionAt: (r: number) => number,
+  electrons: number,
+  lambda: number,
+  lda: LocalDensityFunctional,
+) {
+  const [coarse, fine] = [600, 1200].map((count) => onGrid(count, ionAt, electrons, lambda, lda));
   return fine + (fine - coarse) / 3;
 }
 
-function onGrid(ionAt, electrons, lambda, count) {
+function onGrid(count: number, ...[ionAt, electrons, lambda, lda]: Parameters<typeof radialEnergy>): number {
   const step = Math.log(30 / 1e-5) / count, r = new Float64Array(count).map((_, k) => 1e-5 * Math.exp(k * step));
   const weights = r.map((x) => 4 * Math.PI * step * x ** 3), ion = r.map(ionAt);
   // Between each point and the next. Past the last, u is zero.
   const links = r.map((x) => lambda / 2 * 4 * Math.PI * x * Math.exp(step / 2) / step);
-  const sum = (terms) => terms.reduce((a, b) => a + b);
+  const sum = (terms: Float64Array) => terms.reduce((a, b) => a + b);
   for (let u = r.map((x) => Math.exp(-x)), before = Infinity;;) {
     const norm = Math.sqrt(electrons / sum(u.map((value, k) => weights[k] * value ** 2)));
     u = u.map((value) => norm * value);
     const density = u.map((value) => value ** 2),
-      xc = pz(density),
+      xc = lda(density),
       gas = density.map((n) => THOMAS_FERMI * n ** (2 / 3));
     let inside = 0, outside = sum(density.map((n, k) => weights[k] * n / r[k]));
     const hartree = density.map((n, k) => {
