@@ -166,7 +166,6 @@ export class Energy implements Disposable {
       atoms = new AtomMotion(system, motion);
     await this.#electrostatics.addMotion(density, potential, motion, atoms);
     this.#exchange?.addMotion(density, potential, motion, atoms);
-    atoms.finish();
     if (cells === "shifted") return;
     using forms = new FormMotion(system.device, this.modes, cells === "strained");
     this.#local.values(u, pressure);
