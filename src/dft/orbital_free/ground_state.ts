@@ -11,7 +11,7 @@ import type { Device } from "../../native/device.ts";
 import { atomicDensity } from "../atomic_density.ts";
 import { identityOf, openCheckpoint, resumedDensity } from "../checkpoint.ts";
 import { encodeCheckpoint } from "../checkpoint_bytes.ts";
-import { type Discretisation, FINER_CELLS, follow } from "../discretisation.ts";
+import { type Discretisation, follow } from "../discretisation.ts";
 import { checkFieldOptions, type DftFields, fieldCounts } from "../fields.ts";
 import type { Ions } from "../ions.ts";
 import { gradientOf, virialOf } from "../mesh_motion.ts";
@@ -27,9 +27,9 @@ import { Search } from "./search.ts";
 import { withSmoothTail } from "./smooth_tail.ts";
 import { solve } from "./solve.ts";
 
-/** What one geometry leaves for the next of the same atoms. `fine` tells whether its cells were chosen for derivatives. */
+/** What one geometry leaves for the next of the same atoms. */
 export interface OrbitalFreeTrail {
-  last?: { mesh: Discretisation; fine: boolean; root: Float64Array };
+  last?: { mesh: Discretisation; root: Float64Array };
 }
 
 type Atoms = Omit<System, "grid" | "cellSizes">;
@@ -57,16 +57,14 @@ export async function orbitalFreeGroundState(
   const atoms: Atoms = { device, structure, species, electrons, spins: 1 }, gas = gasOf(atoms, settings);
   const notes = [...ions.notes, ...gas.notes], identity = identityOf(structure, ions, settings);
   let saved = resume && await job.phase("checkpoint", "reading", () => openCheckpoint(resume, identity));
-  const { last } = trail, derived = Boolean(settings.forces || settings.stress), fine = derived || last?.fine === true;
-  const followed = last?.fine === fine ? follow(last.mesh, structure) : undefined;
+  const { last } = trail, derived = Boolean(settings.forces || settings.stress);
+  const followed = last && follow(last.mesh, structure);
   let vacuum = saved?.vacuum ?? last?.mesh.vacuum ?? settings.vacuum ?? vacuumFor(USUAL_LEVEL, settings);
   const steps: ScfStep[] = saved?.steps ?? [];
   trail.last = undefined;
   for (let widenings = saved?.widenings ?? 0;; widenings++) {
     const isFollowed = followed?.vacuum === vacuum;
-    const mesh = isFollowed
-      ? followed
-      : await job.phase("setup", "mesh", () => meshOf(atoms, settings, vacuum, accuracy * (fine ? FINER_CELLS : 1)));
+    const mesh = isFollowed ? followed : await job.phase("setup", "mesh", () => meshOf(atoms, settings, vacuum));
     const { box, degree } = mesh, order = orderOf(degree, settings), grid = new PointGrid(box, order);
     const { cellSizes } = mesh,
       smoothed = [...cellSizes].map(([element, size]) =>
@@ -169,7 +167,7 @@ export async function orbitalFreeGroundState(
     if (counts) {
       result.fields = await job.phase("fields", counts.join(" × "), () => sampled(system, densityOf(), counts));
     }
-    trail.last = { mesh, fine, root: energy.valuesOf(root) };
+    trail.last = { mesh, root: energy.valuesOf(root) };
     return { ...result, seconds: job.seconds() };
   }
 }

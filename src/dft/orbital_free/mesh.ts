@@ -47,15 +47,14 @@ const sizeOf = remembered((one, lambda: number, degree: number, tolerance: numbe
   cellSizeFor(responseOf(one, lambda), degree, tolerance)
 );
 
-/** The cells are chosen for `ofCells` in place of the accuracy. */
-export function meshOf(atoms: Atoms, settings: OrbitalFreeSettings, vacuum: number, ofCells: number): Discretisation {
-  const { structure, species } = atoms, { lambda, allElectron } = settings, all = [...species.values()];
+export function meshOf(atoms: Atoms, settings: OrbitalFreeSettings, vacuum: number): Discretisation {
+  const { structure, species } = atoms, { lambda, allElectron, accuracy } = settings, all = [...species.values()];
   if (allElectron) {
     const heaviest = Math.max(...all.map(({ charge }) => charge));
     // The cusp is Z/λ, and the density there about Z³/λ^(3/2).
     const cellSize = settings.cellSize ??
-      Math.min(0.3 * Math.min(1, 2 * lambda) / heaviest, 20 * Math.sqrt(ofCells) * lambda ** 0.75 / heaviest ** 2);
-    const mesh = discretise(structure, species, settings.accuracy, { degree: settings.degree, cellSize, vacuum });
+      Math.min(0.3 * Math.min(1, 2 * lambda) / heaviest, 20 * Math.sqrt(accuracy) * lambda ** 0.75 / heaviest ** 2);
+    const mesh = discretise(structure, species, accuracy, { degree: settings.degree, cellSize, vacuum });
     checkMemory(
       atoms,
       settings,
@@ -64,7 +63,7 @@ export function meshOf(atoms: Atoms, settings: OrbitalFreeSettings, vacuum: numb
     return mesh;
   }
   // With a small λ the ions' cores all but empty, which has shorter waves than the linear response.
-  const tolerance = OF_CELLS * ofCells / COHERENCE * Math.min(1, lambda);
+  const tolerance = OF_CELLS * accuracy / COHERENCE * Math.min(1, lambda);
   const frame = reducedFrameOf(structure),
     lengths = AXES.map((axis) => {
       if (structure.periodic[axis]) return norm(frame[axis]);
@@ -86,7 +85,7 @@ export function meshOf(atoms: Atoms, settings: OrbitalFreeSettings, vacuum: numb
     return { degree, cellSize, points };
   }).reduce((best, next) => next.points < best.points ? next : best);
   checkMemory(atoms, settings, points);
-  const mesh = discretise(structure, species, settings.accuracy, { degree, cellSize, vacuum });
+  const mesh = discretise(structure, species, accuracy, { degree, cellSize, vacuum });
   const grading = { size: cellSize, radius: SURFACE, growth: GROWTH };
   const axes = mesh.axes.map((axis) => ({ ...axis, gradings: axis.gradings.map(() => grading) }));
   // A cell may be skewed, or become so, and its modes then need uniform periodic axes.
