@@ -35,6 +35,12 @@ const chain = (size) =>
 
 /** Each takes a folder. */
 const END_TO_END = {
+  async "orbital-free DFT"(folder) {
+    const file = folder.write("al.xyz", '1\nLattice="2.5 0 0 0.4 2.5 0 0 0 2.6"\nAl 0 0 0\n');
+    const mesh = ["--method", "orbital-free", "--degree", "3", "--cell-size", "2.6", "--accuracy", "1e-2", "--stress"];
+    const [gpu, cpu] = await onBoth(folder, ["dft", file, ...mesh], { CHECKS: 0 });
+    within([gpu.freeEnergy, gpu.stress], [cpu.freeEnergy, cpu.stress], 1e-9);
+  },
   async pb(folder) {
     const file = folder.write("pair.pqr", pqrOf([[0, 0, 0, 1, 2], [2.5, 0.5, 0, -0.5, 1.6]]));
     const [gpu, cpu] = await onBoth(folder, ["pb", file, "--tolerance", "0.02"]);

@@ -193,6 +193,10 @@ Deno.test("what the method does not have is refused with the reason", async () =
     [{ orbitalFree: { lambda: 0.2 } }, /lambda only with tfvw/],
     [{ orbitalFree: { kinetic: "tf" } }, /Choose one of: tfvw/],
     [{ pseudopotentials: undefined, allElectron: true }, /diverges at a bare nucleus/],
+    [
+      { pseudopotentials: undefined, allElectron: true, orbitalFree: { kinetic: "wt" }, degree: 2, cellSize: 1 },
+      /skewed crystal/,
+    ],
     [{ method: "fe", orbitalFree: { kinetic: "wt" } }, /only orbital-free DFT takes/],
     [{ cellSize: 0.01 }, /needs .* GiB of memory/],
   ];

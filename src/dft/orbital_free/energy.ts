@@ -1,5 +1,6 @@
 // The energy as a function of u = √ρ, which is a sum of the box's modes. All its fields stay on the device.
 
+import { InputError } from "../../core/errors.ts";
 import { BoxModes } from "../../fem/box_modes.ts";
 import { CoulombSolver } from "../../fem/coulomb_solver.ts";
 import { Line } from "../../fem/line.ts";
@@ -64,6 +65,13 @@ export class Energy implements Disposable {
       block = (rows = grid.count): Block => owned.use(new Block(device, rows));
     const elements = AXES.map((axis) => ({ line: new Line(box.breaks[axis], degree, box.boundaries[axis]), first: 0 }));
     const modes = this.modes = owned.use(new BoxModes(device, grid, elements, lumped));
+    if (kernel && !modes.isDiagonal) {
+      owned.dispose();
+      throw new InputError(
+        `the kernel of ${kernel.kinetic} needs uniform cells in a skewed crystal, and bare nuclei need graded ones`,
+        "Choose the kinetic functional tfvw, or a rectangular cell",
+      );
+    }
     this.#coulomb = owned.use(new CoulombSolver(device, grid, grid.rule.points.length - 1, lumped));
     this.#electrostatics = new Electrostatics(system, this.#coulomb);
     this.#origin = { energy: NaN, charges: block(), potential: block() };

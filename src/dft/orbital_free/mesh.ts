@@ -24,7 +24,7 @@ const SURFACE = 3, LEAST_VACUUM = 8, MOST_VACUUM = 40;
 /** Beyond it, cells grow by this share of the distance. A kernel's potentials still ripple there. */
 const GROWTH = 0.3;
 /** For each point, in bytes: without derivatives, and with them. */
-const OF_ENERGY = 220, OF_DERIVATIVES = 420;
+const OF_ENERGY = 310, OF_DERIVATIVES = 500;
 /** In hartree: what a gas adds to the stiffness λ q² of u. */
 const STIFFNESS = 2, RADIAL_STEP = 0.02;
 
