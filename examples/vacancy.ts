@@ -1,14 +1,19 @@
 // The energy of an unrelaxed vacancy in aluminium against the cell's size.
-// ./dev run examples/vacancy.ts [CUBES ALONG THE LARGEST CELL'S EDGE] [PLOT.svg]
+// ./dev run examples/vacancy.ts [CUBES ALONG THE LARGEST CELL'S EDGE] > vacancy.svg
 
-import { resolve } from "node:path";
-import { goodwinNeedsHeine, groundState, type Structure } from "../mod.ts";
+import { type DftOptions, goodwinNeedsHeine, groundState, type Structure } from "../mod.ts";
 import { plot, plotFile } from "../src/report/plot.ts";
 
 /** The lattice constant with this potential, in bohr. */
-const EDGE = 7.63, EV_PER_HARTREE = 27.211386;
-const [largest = "3", name] = Deno.args;
-const options = { method: "orbital-free" as const, pseudopotentials: [goodwinNeedsHeine()] };
+const EDGE = 7.621, EV_PER_HARTREE = 27.211386;
+const [largest = "3"] = Deno.args;
+// A hole in the density needs the kernel's whole series.
+const options: DftOptions = {
+  method: "orbital-free",
+  orbitalFree: { kinetic: "wgc-full" },
+  pseudopotentials: [goodwinNeedsHeine()],
+  accuracy: 3e-5,
+};
 
 function crystal(cubes: number, missing: number): Structure {
   const steps = Array.from({ length: 2 * cubes }, (_, k) => k), length = cubes * EDGE;
@@ -28,7 +33,7 @@ for (let cubes = 1; cubes <= Number(largest); cubes++) {
   const perfect = await groundState(crystal(cubes, 0), options), holed = await groundState(crystal(cubes, 1), options);
   const sites = 4 * cubes ** 3, energy = EV_PER_HARTREE * (holed.freeEnergy - (1 - 1 / sites) * perfect.freeEnergy);
   rows.push([cubes, energy]);
-  console.log(`${String(sites).padStart(5)} sites: ${energy.toFixed(3)} eV`);
+  console.error(`${String(sites).padStart(5)} sites: ${energy.toFixed(3)} eV`);
 }
 
 const energies = rows.map(([, energy]) => energy);
@@ -41,6 +46,4 @@ const svg = plot(
       points.map(([x, y]) => `<circle cx="${x}" cy="${y}" r="3"/>`).join("");
   },
 );
-const file = name ? resolve(Deno.env.get("INIT_CWD") ?? ".", name) : await Deno.makeTempFile({ suffix: ".svg" });
-await Deno.writeTextFile(file, plotFile(svg));
-console.log(`The plot is ${file}`);
+console.log(plotFile(svg));
