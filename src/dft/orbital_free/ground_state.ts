@@ -1,12 +1,11 @@
 // Orbital-free ground states of one geometry after another.
 
-import { symbolOf } from "../../atoms/periodic_table.ts";
-import { elementsOf, type Structure } from "../../atoms/structure.ts";
+import type { Structure } from "../../atoms/structure.ts";
 import { ConvergenceError, InputError } from "../../core/errors.ts";
 import type { Job } from "../../core/job.ts";
 import { Motion } from "../../fem/motion.ts";
 import { PointGrid } from "../../fem/point_grid.ts";
-import { determinant, scaled } from "../../linalg/matrix3.ts";
+import { scaled } from "../../linalg/matrix3.ts";
 import type { Device } from "../../native/device.ts";
 import { atomicDensity } from "../atomic_density.ts";
 import { identityOf, openCheckpoint, resumedDensity } from "../checkpoint.ts";
@@ -20,8 +19,8 @@ import type { DftResult } from "../result.ts";
 import type { ScfStep } from "../scf.ts";
 import { ionicCharge, type System } from "../system.ts";
 import { Energy } from "./energy.ts";
+import { gasOf } from "./gas.ts";
 import { meshOf, orderOf, USUAL_LEVEL, vacuumFor } from "./mesh.ts";
-import { bulkDensity, isSimpleMetal, typicalDensity } from "./metals.ts";
 import type { OrbitalFreeSettings } from "./options.ts";
 import { Search } from "./search.ts";
 import { withSmoothTail } from "./smooth_tail.ts";
@@ -34,10 +33,6 @@ export interface OrbitalFreeTrail {
 
 type Atoms = Omit<System, "grid" | "cellSizes">;
 
-/** A cell with less than this share of the bulk's density has a vacuum in it. */
-const FILLED = 0.55;
-/** In 1/bohr³: the gas of the preconditioner, beside bare nuclei. */
-const OUTER_DENSITY = 0.01;
 /** The solver's error is the square of the accuracy for each atom, and for derivatives this share of that. */
 const TIGHTER = 0.01;
 
@@ -170,40 +165,6 @@ export async function orbitalFreeGroundState(
     trail.last = { mesh, root: energy.valuesOf(root) };
     return { ...result, seconds: job.seconds() };
   }
-}
-
-/** The uniform gas that the atoms stand for: its density in the preconditioner, and the kernel's reference density. */
-function gasOf(
-  atoms: Atoms,
-  { kinetic, referenceDensity, allElectron }: OrbitalFreeSettings,
-): { density: number; reference?: number; followsVolume: boolean; hasVacuum: boolean; notes: string[] } {
-  const { structure, species, electrons } = atoms, isCrystal = structure.periodic.every(Boolean), notes: string[] = [];
-  const bulk = allElectron ? undefined : bulkDensity(atoms), mean = electrons / Math.abs(determinant(structure.cell));
-  const typical = bulk ?? (allElectron ? OUTER_DENSITY : Math.max(...[...species.values()].map(typicalDensity)));
-  const hasVacuum = !isCrystal || mean < FILLED * typical, hasKernel = kinetic !== "tfvw";
-  const isMean = isCrystal && !(hasVacuum && bulk), reference = referenceDensity ?? (isMean ? mean : bulk);
-  if (hasKernel && reference === undefined) {
-    throw new InputError(
-      `the kernel of ${kinetic} needs a reference density, and that of these atoms' bulk is not known`,
-      "Give the reference density, or choose the kinetic functional tfvw",
-    );
-  }
-  const others = elementsOf(structure).filter((element) => !isSimpleMetal(element)).map(symbolOf);
-  if (others.length > 0 || allElectron) {
-    notes.push(
-      `Orbital-free DFT describes the nearly free electrons of simple metals, not ${
-        allElectron ? "the cores of atoms" : others.join(", ")
-      }. The result stands for the model, and can be far from that of Kohn and Sham.`,
-    );
-  }
-  if (hasKernel && referenceDensity === undefined && hasVacuum) {
-    notes.push(
-      `The kernel's reference density is ${isMean ? "the mean of a cell that is partly empty" : "the bulk metal's"}, ` +
-        `${reference!.toPrecision(4)}/bohr³. The result stands for it, and compares only with others for the same.`,
-    );
-  }
-  const density = hasVacuum ? typical : Math.min(mean, allElectron ? OUTER_DENSITY : Infinity);
-  return { density, reference, followsVolume: isMean && referenceDensity === undefined, hasVacuum, notes };
 }
 
 function sampled({ device, grid }: System, density: Float64Array, counts: number[]): DftFields {
