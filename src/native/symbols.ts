@@ -27,6 +27,10 @@ export const SYMBOLS = {
   pf_block_copy_columns: { parameters: ["pointer", "i32", "pointer", "i32", "buffer", "i32", "i32"], result: "i32" },
   pf_block_read_columns: { parameters: ["pointer", "i32", "f64", "buffer", "u64"], result: "i32" },
   pf_block_randomise: { parameters: ["pointer", "i32", "i32"], result: "i32" },
+  pf_block_lookup: {
+    parameters: ["pointer", "i32", "i32", "i32", "pointer", "pointer", "pointer", "i32"],
+    result: "i32",
+  },
   pf_block_gram: { parameters: ["pointer", "i32", "pointer", "i32", "buffer", "i32"], result: "i32" },
   pf_block_rotate: { parameters: ["pointer", "buffer", "i32", "i32"], result: "i32" },
   pf_block_add_product: { parameters: ["pointer", "i32", "buffer", "i32", "pointer"], result: "i32" },
@@ -46,6 +50,7 @@ export const SYMBOLS = {
     result: "i32",
   },
   pf_tensor_apply: { parameters: ["pointer", "pointer", "pointer", "i32"], result: "i32" },
+  pf_tensor_factor: { parameters: ["pointer", "i32", "buffer", "buffer"], result: "i32" },
   pf_tensor_form_create: { parameters: ["pointer", "pointer", "buffer"], result: "i32" },
   pf_tensor_add_products: { parameters: ["pointer", "pointer", "pointer", "buffer", "i32", "pointer"], result: "i32" },
   pf_corner_moments: { parameters: ["buffer", "buffer", "buffer", "buffer", "buffer", "f64", "buffer"], result: "i32" },
