@@ -5,7 +5,7 @@
 
 namespace pafnuty::cuda {
 
-// All on the GPU's memory. Both `products` and `coupled` have a row of the block's width for each projector of each
+// All on the GPU's memory. `products`, `coupled` and `mixed` have a row of the block's width for each projector of each
 // patch.
 template <class Real>
 struct ProjectorTask {
@@ -18,6 +18,9 @@ struct ProjectorTask {
   const double *strengths, *phases;
   bool complex;
   Real *products, *coupled;
+  // Null unless the spins are coupled.
+  Real* mixed;
+  SpinCoupling spins;
 };
 
 template <class Real>

@@ -17,6 +17,26 @@ struct Patch {
   int32_t first, end;
 };
 
+// See pf_projectors_couple_spins.
+struct SpinCoupling {
+  const int32_t *starts, *columns;
+  const double* values;
+};
+
+// Row j of the coupling times a patch's products, whose down components start at the column `half`.
+template <class Real>
+constexpr Real SpinMixed(const SpinCoupling& coupling, const Patch& patch, const Real* products, std::size_t stride,
+                         std::size_t half, int j, std::size_t column) {
+  const int row = 2 * (patch.strength + j) + (column >= half);
+  const std::size_t c = column >= half ? column - half : column;
+  double sum = 0;
+  for (int at = coupling.starts[row]; at < coupling.starts[row + 1]; ++at) {
+    const Real* from = products + (patch.product + coupling.columns[at] / 2) * stride + coupling.columns[at] % 2 * half;
+    sum += coupling.values[2 * at] * from[c] + (c % 2 ? 1 : -1) * coupling.values[2 * at + 1] * from[c ^ 1];
+  }
+  return sum;
+}
+
 // Row j of what a patch expands: its conjugate phase, times the strength, times the sum over its atom's patches of
 // their phases times their products. `phases` holds a cosine and a sine for each patch.
 template <class Real>

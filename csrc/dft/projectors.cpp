@@ -38,6 +38,18 @@ class HostProjectors : public Projectors {
     Buffer<Real> sums(products * stride), coupled(sums.size());
     workers.For(patches.size(),
                 [&](std::size_t p) { Project(patches[p], entries, step, &sums[patches[p].product * stride]); });
+    if (!spin_starts.empty()) {
+      const SpinCoupling coupling{spin_starts.data(), spin_columns.data(), spin_values.data()};
+      Buffer<Real> mixed(sums.size());
+      workers.For(patches.size(), [&](std::size_t p) {
+        for (int j = 0; j < patches[p].projectors; ++j) {
+          for (std::size_t c = 0; c < step.width; ++c)
+            mixed[(patches[p].product + j) * stride + c] =
+                SpinMixed(coupling, patches[p], sums.data(), stride, step.width / 2, j, c);
+        }
+      });
+      sums.swap(mixed);
+    }
     // Each patch's coupled rows are stored strip by strip.
     workers.For(patches.size(), [&](std::size_t p) {
       for (std::size_t first = 0; first < step.width; first += kStrip<Real>) {
@@ -155,6 +167,27 @@ pf_status pf_projectors_create(pf_handle device, int32_t size, int32_t atoms, co
   });
 }
 
+pf_status pf_projectors_couple_spins(pf_handle projectors, int32_t count, const int32_t* starts, const int32_t* columns,
+                                     const double* values) {
+  return Guarded([&] {
+    const std::shared_ptr<Projectors> data = From<Projectors>(projectors);
+    // Its handle and this call are all that hold it.
+    Require(data.use_count() == 2 && data->spin_starts.empty(), "the projectors are already in use");
+    Require(starts && columns && values && std::size_t(count) == 2 * data->strengths.size() && starts[0] == 0 &&
+                std::is_sorted(starts, starts + count + 1),
+            "the matrix must have two rows for each projector");
+    for (const Patch& patch : data->patches) {
+      Require(
+          std::all_of(columns + starts[2 * patch.strength], columns + starts[2 * (patch.strength + patch.projectors)],
+                      [&](int32_t column) { return column >= 0 && column < 2 * patch.projectors; }),
+          "a column is outside its atom");
+    }
+    data->spin_starts.assign(starts, starts + count + 1);
+    data->spin_columns.assign(columns, columns + starts[count]);
+    data->spin_values.assign(values, values + 2 * starts[count]);
+  });
+}
+
 pf_status pf_projectors_operator_create(pf_handle projectors, const double angles[3], pf_handle* result) {
   return Guarded([&] {
     Require(angles != nullptr, "the angles are missing");
@@ -167,6 +200,7 @@ pf_status pf_projectors_operator_create(pf_handle projectors, const double angle
       created->is_complex |= std::abs(std::sin(angle)) > 1e-13;
     }
     created->device = data.device;
+    created->couples_spins = !data.spin_starts.empty();
     created->rows = created->columns = data.size;
     Return(created, result);
   });

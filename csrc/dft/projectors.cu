@@ -39,12 +39,21 @@ void AddProjectors(const ProjectorTask<Real>& task) {
   const std::size_t width = task.step.width, across = Pieces(width, Tile::kColumns);
   Launch(MultiplyPatches<Real, false>, dim3(task.patch_count, Pieces(task.most_projectors, Tile::kRows), across),
          Tile::kThreads, task);
+  if (task.mixed) {
+    ForEach(task.patch_count * task.most_projectors * width, [=] __device__(std::size_t at) {
+      const Patch& patch = task.patches[at / width / task.most_projectors];
+      const int j = at / width % task.most_projectors;
+      if (j >= patch.projectors) return;
+      task.mixed[(patch.product + j) * width + at % width] =
+          SpinMixed<Real>(task.spins, patch, task.products, width, width / 2, j, at % width);
+    });
+  }
   ForEach(task.patch_count * task.most_projectors * width, [=] __device__(std::size_t at) {
     const int own = at / width / task.most_projectors, j = at / width % task.most_projectors;
     if (j >= task.patches[own].projectors) return;
     task.coupled[(task.patches[own].product + j) * width + at % width] =
-        task.step.alpha * Coupled<Real>(task.patches, own, task.phases, task.complex, task.strengths, task.products,
-                                        width, j, at % width);
+        task.step.alpha * Coupled<Real>(task.patches, own, task.phases, task.complex, task.strengths,
+                                        task.mixed ? task.mixed : task.products, width, j, at % width);
   });
   Launch(MultiplyPatches<Real, true>, dim3(task.patch_count, Pieces(task.most_rows, Tile::kRows), across),
          Tile::kThreads, task);

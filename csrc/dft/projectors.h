@@ -17,6 +17,9 @@ struct ProjectorData : Object {
   std::vector<double> strengths;
   // The rows of all patches' products.
   std::size_t products = 0;
+  // The matrix that couples the spins, if there is one.
+  std::vector<int32_t> spin_starts, spin_columns;
+  std::vector<double> spin_values;
 };
 
 struct Projectors : ProjectorData {

@@ -33,14 +33,31 @@ class DeviceProjectors : public Projectors {
   template <class Real>
   void Run(const Step<Real>& step, std::span<const double> phases, bool complex) {
     Workspace workspace;
-    AddProjectors<Real>({step, patches_.data(), patches.size(), most_rows_, most_projectors_, rows_.data(),
-                         values_.As<Real>(), strengths_.data(), workspace.Copy(phases.data(), phases.size()), complex,
-                         workspace.Take<Real>(products * step.width), workspace.Take<Real>(products * step.width)});
+    const bool couples = !spin_starts.empty();
+    if (couples && !spin_starts_.data()) {
+      spin_starts_.Assign(spin_starts);
+      spin_columns_.Assign(spin_columns);
+      spin_values_.Assign(spin_values);
+    }
+    AddProjectors<Real>({step,
+                         patches_.data(),
+                         patches.size(),
+                         most_rows_,
+                         most_projectors_,
+                         rows_.data(),
+                         values_.As<Real>(),
+                         strengths_.data(),
+                         workspace.Copy(phases.data(), phases.size()),
+                         complex,
+                         workspace.Take<Real>(products * step.width),
+                         workspace.Take<Real>(products * step.width),
+                         couples ? workspace.Take<Real>(products * step.width) : nullptr,
+                         {spin_starts_.data(), spin_columns_.data(), spin_values_.data()}});
   }
 
   Array<Patch> patches_;
-  Array<int32_t> rows_;
-  Array<double> strengths_;
+  Array<int32_t> rows_, spin_starts_, spin_columns_;
+  Array<double> strengths_, spin_values_;
   DeviceCoefficients values_;
   int32_t most_rows_ = 0, most_projectors_ = 0;
 };

@@ -14,7 +14,7 @@ struct CellTask {
   Step<Real> step;
   // Twice the node at each place of each cell, plus one for an unknown that no other place has.
   const uint32_t* cell_nodes;
-  const Real *cell_weights, *metrics, *at_points, *at_nodes, *scales, *ghost_x;
+  const Real *cell_weights, *metrics, *at_points, *at_nodes, *scales, *field, *ghost_x;
   Real* ghost_y;
   std::size_t cells, unknowns;
   bool gauss, skewed;
@@ -24,7 +24,8 @@ struct CellTask {
 template <class Real>
 void StartSharedRows(const CellTask<Real>& task, const int32_t* rows, std::size_t count);
 
-// Adds the cells' terms to the shared rows and the ghosts, and does the whole step for the other rows.
+// Adds the cells' terms to the shared rows and the ghosts, and does the whole step for the other rows. A field
+// takes a second launch.
 template <class Real>
 void ApplyCells(const CellTask<Real>& task, int points);
 

@@ -38,4 +38,9 @@ struct CellMath {
     dy = g[5] * x + g[1] * y + g[3] * z;
     dz = g[4] * x + g[3] * y + g[2] * z;
   }
+
+  // One component of b . sigma times a spinor: the up one with `sign` 1, and the down one with -1.
+  static PF_INLINE V Pauli(const Real b[3], Real sign, V own, V other, V other_times_i) {
+    return sign * b[2] * own + b[0] * other - sign * b[1] * other_times_i;
+  }
 };

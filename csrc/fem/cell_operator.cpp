@@ -59,6 +59,7 @@ struct CellOperator : OperatorOf<CellOperator>, CellForm {
                                 at_points.As<Real>(),
                                 at_nodes.As<Real>(),
                                 scales.As<Real>(),
+                                field.As<Real>(),
                                 ghost_rows,
                                 ghost_rows + numbers,
                                 expansion.As<Real>(),
@@ -95,61 +96,78 @@ struct CellOperator : OperatorOf<CellOperator>, CellForm {
   }
 };
 
+std::shared_ptr<LinearOperator> MakeOperator(pf_handle space_handle, int32_t points, const double* rule,
+                                             const double* metrics, const double* coefficients, const double* field,
+                                             const double* scales, const double angles[3]) {
+  CellForm form;
+  const Space& space = *(form.space = From<Space>(space_handle));
+  const int nodes = space.degree + 1;
+  Require(rule && (points == nodes || points == nodes + 1), "there is no such quadrature");
+  form.gauss = points > nodes;
+  form.references = {ReferenceOf<float>(nodes, points, rule), ReferenceOf<double>(nodes, points, rule)};
+  if (metrics) form.metrics = Coefficients(metrics, 6 * space.cells);
+  for (std::size_t at = 0; metrics && at < 6 * space.cells; ++at) form.skewed |= at % 6 >= 3 && metrics[at] != 0;
+  if (coefficients && form.gauss) {
+    form.at_points = Coefficients(coefficients, space.cells * points * points * points);
+  }
+  if (field) form.field = Coefficients(field, 3 * space.cells * points * points * points);
+  std::vector<double> all_scales(space.nodes, 1), diagonal(space.unknowns);
+  if (scales) std::copy_n(scales, space.unknowns, all_scales.begin());
+  if (scales) form.scales = Coefficients(all_scales.data(), space.nodes);
+  if (coefficients && !form.gauss) {
+    for (std::size_t i = 0; i < space.unknowns; ++i) diagonal[i] = coefficients[i] * all_scales[i] * all_scales[i];
+    form.at_nodes = Coefficients(diagonal.data(), space.unknowns);
+  }
+  std::complex<double> phases[8];
+  bool complex = false;
+  for (int shift = 0; shift < 8; ++shift) {
+    double angle = 0;
+    for (int axis = 0; angles && axis < 3; ++axis) angle += (shift >> axis & 1) * angles[axis];
+    phases[shift] = std::polar(1.0, angle);
+    complex |= std::abs(phases[shift].imag()) > 1e-14;
+  }
+  const auto weights_of = [&](const Constraints& sums, bool transposed) {
+    std::vector<double> weights;
+    for (std::size_t row = 0; row + 1 < sums.starts.size(); ++row) {
+      for (int at = sums.starts[row]; at < sums.starts[row + 1]; ++at) {
+        const double scale = all_scales[transposed ? space.receivers[row] : sums.rows[at]];
+        const std::complex<double> weight = scale * sums.weights[at] * phases[sums.shifts[at]];
+        weights.push_back(weight.real());
+        if (complex) weights.push_back(transposed ? -weight.imag() : weight.imag());
+      }
+    }
+    return Coefficients(weights.data(), weights.size());
+  };
+  form.expansion = weights_of(space.expansion, false);
+  form.condensation = weights_of(space.condensation, true);
+  const auto created =
+      space.device->on_gpu ? cuda::MakeCellOperator(form) : std::make_shared<CellOperator>(std::move(form));
+  created->device = space.device;
+  created->rows = created->columns = space.unknowns;
+  created->more_columns = space.masters;
+  created->is_complex = complex;
+  created->couples_spins = field != nullptr;
+  return created;
+}
+
 }  // namespace
 }  // namespace pafnuty
 
 using namespace pafnuty;
 
-pf_status pf_cell_operator_create(pf_handle space_handle, int32_t points, const double* rule, const double* metrics,
+pf_status pf_cell_operator_create(pf_handle space, int32_t points, const double* rule, const double* metrics,
                                   const double* coefficients, const double* scales, const double angles[3],
                                   pf_handle* result) {
+  return Guarded(
+      [&] { Return(MakeOperator(space, points, rule, metrics, coefficients, nullptr, scales, angles), result); });
+}
+
+pf_status pf_spinor_operator_create(pf_handle space, const double* rule, const double* metrics,
+                                    const double* coefficients, const double* field, const double* scales,
+                                    const double angles[3], pf_handle* result) {
   return Guarded([&] {
-    CellForm form;
-    const Space& space = *(form.space = From<Space>(space_handle));
-    const int nodes = space.degree + 1;
-    Require(rule && (points == nodes || points == nodes + 1), "there is no such quadrature");
-    form.gauss = points > nodes;
-    form.references = {ReferenceOf<float>(nodes, points, rule), ReferenceOf<double>(nodes, points, rule)};
-    if (metrics) form.metrics = Coefficients(metrics, 6 * space.cells);
-    for (std::size_t at = 0; metrics && at < 6 * space.cells; ++at) form.skewed |= at % 6 >= 3 && metrics[at] != 0;
-    if (coefficients && form.gauss) {
-      form.at_points = Coefficients(coefficients, space.cells * points * points * points);
-    }
-    std::vector<double> all_scales(space.nodes, 1), diagonal(space.unknowns);
-    if (scales) std::copy_n(scales, space.unknowns, all_scales.begin());
-    if (scales) form.scales = Coefficients(all_scales.data(), space.nodes);
-    if (coefficients && !form.gauss) {
-      for (std::size_t i = 0; i < space.unknowns; ++i) diagonal[i] = coefficients[i] * all_scales[i] * all_scales[i];
-      form.at_nodes = Coefficients(diagonal.data(), space.unknowns);
-    }
-    std::complex<double> phases[8];
-    bool complex = false;
-    for (int shift = 0; shift < 8; ++shift) {
-      double angle = 0;
-      for (int axis = 0; angles && axis < 3; ++axis) angle += (shift >> axis & 1) * angles[axis];
-      phases[shift] = std::polar(1.0, angle);
-      complex |= std::abs(phases[shift].imag()) > 1e-14;
-    }
-    const auto weights_of = [&](const Constraints& sums, bool transposed) {
-      std::vector<double> weights;
-      for (std::size_t row = 0; row + 1 < sums.starts.size(); ++row) {
-        for (int at = sums.starts[row]; at < sums.starts[row + 1]; ++at) {
-          const double scale = all_scales[transposed ? space.receivers[row] : sums.rows[at]];
-          const std::complex<double> weight = scale * sums.weights[at] * phases[sums.shifts[at]];
-          weights.push_back(weight.real());
-          if (complex) weights.push_back(transposed ? -weight.imag() : weight.imag());
-        }
-      }
-      return Coefficients(weights.data(), weights.size());
-    };
-    form.expansion = weights_of(space.expansion, false);
-    form.condensation = weights_of(space.condensation, true);
-    const auto created =
-        space.device->on_gpu ? cuda::MakeCellOperator(form) : std::make_shared<CellOperator>(std::move(form));
-    created->device = space.device;
-    created->rows = created->columns = space.unknowns;
-    created->more_columns = space.masters;
-    created->is_complex = complex;
-    Return(created, result);
+    Require(coefficients && field, "a field is missing");
+    Return(MakeOperator(space, From<Space>(space)->degree + 2, rule, metrics, coefficients, field, scales, angles),
+           result);
   });
 }

@@ -25,20 +25,21 @@ class CellBlock {
  public:
   static constexpr int kSlots = std::bit_floor(std::min<std::size_t>(64, kSharedBytes / (4 * kRoom * sizeof(Real))));
 
-  PF_INLINE explicit CellBlock(const CellTask<Real>& task)
+  // Each cell has `columns` slots.
+  PF_INLINE CellBlock(const CellTask<Real>& task, std::size_t columns)
       : task_(task), u_(Shared<Real[4 * kRoom * kSlots]>() + threadIdx.x % kSlots) {
     const std::size_t slot = std::size_t{blockIdx.x} * kSlots + threadIdx.x % kSlots;
     // Slots beyond the last repeat it, and store nothing.
-    present_ = slot < task.cells * task.step.width;
-    cell_ = present_ ? slot / task.step.width : task.cells - 1;
-    column_ = slot % task.step.width;
+    present_ = slot < task.cells * columns;
+    cell_ = present_ ? slot / columns : task.cells - 1;
+    column_ = slot % columns;
   }
 
   PF_INLINE void Run() const {
     const ReferenceAxis<Real>& axis = task_.axis;
     if constexpr (kN > 2) {
       if (task_.gauss) {
-        Gather<kN - 1>();
+        Gather<kN - 1>(u_, column_);
         Resample<kN - 1, kN>(axis.interpolate);
         Stiffness();
         ForPoints<kN>([&](int point, int at) { u_[at] = Total(point, at); });
@@ -48,9 +49,39 @@ class CellBlock {
       }
     }
     if constexpr (kN < kMaxPoints) {
-      Gather<kN>();
+      Gather<kN>(u_, column_);
       Stiffness();
       ForPoints<kN>([&](int point, int at) { Scatter<kN>(point, Total(point, at)); });
+    }
+  }
+
+  // Adds the field's term. A slot is one spinor, and its four arrays are the real and imaginary parts of up and down.
+  PF_INLINE void RunField() const {
+    if constexpr (kN > 2) {
+      const Step<Real>& step = task_.step;
+      const auto column_of = [&](int part) { return part / 2 * (step.width / 2) + 2 * column_ + part % 2; };
+      PF_UNROLL(1)
+      for (int part = 0; part < 4; ++part) Gather<kN - 1>(Along(part - 1), column_of(part));
+      Resample<kN - 1, kN, 4>(task_.axis.interpolate);
+      __syncthreads();
+      ForPoints<kN>([&](int point, int at) {
+        const Real* b = task_.field + 3 * (cell_ * kPoints + point);
+        const Real parts[4] = {u_[at], Along(0)[at], Along(1)[at], Along(2)[at]};
+        PF_UNROLL(4)
+        for (int k = 0; k < 4; ++k)
+          Along(k - 1)[at] =
+              Math::Pauli(b, k < 2 ? 1 : -1, parts[k], parts[k ^ 2], k % 2 ? parts[k ^ 3] : -parts[k ^ 3]);
+      });
+      Resample<kN, kN - 1, 4>(task_.axis.integrate);
+      __syncthreads();
+      if (!present_) return;
+      ForPoints<kN - 1>([&](int place, int at) {
+        const std::size_t node = task_.cell_nodes[cell_ * ((kN - 1) * (kN - 1) * (kN - 1)) + place] / 2;
+        const Real factor = task_.scales ? step.alpha * task_.scales[node] : step.alpha;
+        Real* row =
+            node < task_.unknowns ? step.y + node * step.width : task_.ghost_y + (node - task_.unknowns) * step.width;
+        for (int part = 0; part < 4; ++part) atomicAdd(row + column_of(part), factor * Along(part - 1)[at]);
+      });
     }
   }
 
@@ -93,24 +124,26 @@ class CellBlock {
   }
 
   template <int kSide>
-  PF_INLINE void Gather() const {
+  PF_INLINE void Gather(Real* to, std::size_t column) const {
     const Step<Real>& step = task_.step;
     ForPoints<kSide>([&](int place, int at) {
       const std::size_t node = task_.cell_nodes[cell_ * (kSide * kSide * kSide) + place] / 2;
       const Real* row =
           node < step.x_rows ? step.x + node * step.width : task_.ghost_x + (node - task_.unknowns) * step.width;
-      u_[at] = task_.scales ? task_.scales[node] * row[column_] : row[column_];
+      to[at] = task_.scales ? task_.scales[node] * row[column] : row[column];
     });
   }
 
-  template <int kIn, int kOut>
+  // The slot's first kArrays arrays.
+  template <int kIn, int kOut, int kArrays = 1>
   PF_INLINE void Resample(const EvenOdd<Real>& matrix) const {
     PF_UNROLL(3)
     for (int axis = 0; axis < 3; ++axis) {
       const int slow = axis == 0 ? kIn : kOut, fast = axis == 2 ? kOut : kIn;
       __syncthreads();
-      Share(slow * fast, [&](int line) {
-        Real* start = u_ + LineStart(axis, line / fast, line % fast);
+      Share(kArrays * slow * fast, [&](int number) {
+        const int line = number / kArrays;
+        Real* start = Along(number % kArrays - 1) + LineStart(axis, line / fast, line % fast);
         MapLine<kIn, kOut, 1>(matrix, start, start, Stride(axis));
       });
     }
@@ -170,7 +203,13 @@ class CellBlock {
 template <class Real, int kN>
 PF_KERNEL(kThreads)
 CellStep(const __grid_constant__ CellTask<Real> task) {
-  CellBlock<Real, kN>(task).Run();
+  CellBlock<Real, kN>(task, task.step.width).Run();
+}
+
+template <class Real, int kN>
+PF_KERNEL(kThreads)
+CellField(const __grid_constant__ CellTask<Real> task) {
+  CellBlock<Real, kN>(task, task.step.width / 4).RunField();
 }
 
 template <class Real, int kN = 2>
@@ -178,7 +217,11 @@ void LaunchSized(const CellTask<Real>& task, int points) {
   if constexpr (kN < kMaxPoints) {
     if (points > kN) return LaunchSized<Real, kN + 1>(task, points);
   }
-  Launch(CellStep<Real, kN>, Pieces(task.cells * task.step.width, CellBlock<Real, kN>::kSlots), kThreads, task);
+  constexpr int kSlots = CellBlock<Real, kN>::kSlots;
+  Launch(CellStep<Real, kN>, Pieces(task.cells * task.step.width, kSlots), kThreads, task);
+  if constexpr (kN > 2) {
+    if (task.field) Launch(CellField<Real, kN>, Pieces(task.cells * task.step.width / 4, kSlots), kThreads, task);
+  }
 }
 
 }  // namespace

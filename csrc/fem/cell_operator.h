@@ -12,7 +12,7 @@ namespace pafnuty {
 struct CellForm {
   std::shared_ptr<const Space> space;
   std::tuple<Reference<float>, Reference<double>> references;
-  Coefficients metrics, at_points, at_nodes, scales;
+  Coefficients metrics, at_points, at_nodes, scales, field;
   // Of the space's constraints, with the scales and the Bloch factors.
   Coefficients expansion, condensation;
   bool gauss = false, skewed = false;
@@ -27,7 +27,7 @@ template <class Real>
 struct CellTerms {
   const Space* space;
   const Reference<Real>* reference;
-  const Real *metrics, *at_points, *at_nodes, *scales;
+  const Real *metrics, *at_points, *at_nodes, *scales, *field;
   // A row for each ghost.
   Real *ghost_x, *ghost_y;
   const Real *expansion, *condensation;

@@ -147,6 +147,54 @@ class Cells {
       rows.Add(place, result[place]), ahead.template Fetch<1>();
   }
 
+  // The same for `used` lanes of both halves of a row, which a field couples.
+  void AcrossSpinors(std::size_t cell, std::size_t column, int used) {
+    V g[6];
+    for (int k = 0; k < 6 && terms_.metrics; ++k) g[k] = V{} + step_.alpha * terms_.metrics[6 * cell + k];
+    const int points = points_, nodes = nodes_;
+    const Sized& sized = kByAxis[axis_ - 2];
+    V *const sums[2] = {u_, work_ + 3 * points}, *const values[2] = {out_, work_ + 4 * points};
+    const auto for_rows = [&](int spin, auto whole, auto by_lane) HWY_ATTR {
+      const std::size_t first = column + spin * step_.width / 2;
+      if (used == P::kLanes) return whole(CellRows<Real, P>(terms_, step_, cell, first));
+      for (int lane = 0; lane < used; ++lane)
+        by_lane(CellRows<Real, Pack<Real, 1>>(terms_, step_, cell, first + lane), lane);
+    };
+    for (int spin = 0; spin < 2; ++spin) {
+      V* const u = sums[spin];
+      for (int place = 0; place < nodes && used < P::kLanes; ++place) u[place] = V{};
+      for_rows(
+          spin,
+          [&](const auto rows) HWY_ATTR {
+            for (int place = 0; place < nodes; ++place) u[place] = rows.Load(place);
+          },
+          [&](const auto rows, int lane) HWY_ATTR {
+            for (int place = 0; place < nodes; ++place) u[place][lane] = rows.Load(place);
+          });
+      (this->*sized.resample)(true, u, values[spin]);
+      if (terms_.metrics) (this->*sized.stiffness)(g, values[spin], u);
+      for (int at = 0; at < points && !terms_.metrics; ++at) u[at] = V{};
+    }
+    const Real alpha = step_.alpha, *c = terms_.at_points + cell * points, *b = terms_.field + 3 * cell * points;
+    for (int at = 0; at < points; ++at, b += 3) {
+      const V up = alpha * values[0][at], down = alpha * values[1][at];
+      sums[0][at] += c[at] * up + CellMath<V, Real>::Pauli(b, 1, up, down, P::TimesI(down));
+      sums[1][at] += c[at] * down + CellMath<V, Real>::Pauli(b, -1, down, up, P::TimesI(up));
+    }
+    for (int spin = 0; spin < 2; ++spin) {
+      V* const result = values[spin];
+      (this->*sized.resample)(false, sums[spin], result);
+      for_rows(
+          spin,
+          [&](const auto rows) HWY_ATTR {
+            for (int place = 0; place < nodes; ++place) rows.Add(place, result[place]);
+          },
+          [&](const auto rows, int lane) HWY_ATTR {
+            for (int place = 0; place < nodes; ++place) rows.Add(place, result[place][lane]);
+          });
+    }
+  }
+
   void AcrossCells(int first, int count, std::size_t column) {
     using Rows = CellRows<Real, Pack<Real, 1>>;
     const int nodes = nodes_;
@@ -243,8 +291,15 @@ template <class Real>
 void ApplyCells(const CellTerms<Real>& terms, const Step<Real>& step, int begin, int end) {
   constexpr int kLanes = Pack<Real>::kLanes;
   // Lanes beyond the last cell compute on what earlier calls left here, and are not stored.
-  thread_local Buffer<Real> room(5 * kRoom * kLanes);
+  thread_local Buffer<Real> room(7 * kRoom * kLanes);
   Cells<Real> cells(terms, step, reinterpret_cast<typename Pack<Real>::V*>(room.data()));
+  if (terms.field) {
+    for (int cell = begin; cell < end; ++cell) {
+      for (std::size_t column = 0, half = step.width / 2; column < half; column += kLanes)
+        cells.AcrossSpinors(cell, column, std::min<std::size_t>(kLanes, half - column));
+    }
+    return;
+  }
   const std::size_t whole = step.width / kLanes * kLanes;
   for (int cell = begin; cell < end; ++cell) {
     for (std::size_t column = 0; column < whole; column += kLanes) {

@@ -55,6 +55,7 @@ class CellOperator : public OperatorOf<CellOperator> {
         at_points_(form.at_points),
         at_nodes_(form.at_nodes),
         scales_(form.scales),
+        field_(form.field),
         expansion_(form.expansion),
         condensation_(form.condensation),
         gauss_(form.gauss),
@@ -74,6 +75,7 @@ class CellOperator : public OperatorOf<CellOperator> {
                               at_points_.As<Real>(),
                               at_nodes_.As<Real>(),
                               scales_.As<Real>(),
+                              field_.As<Real>(),
                               ghost_x,
                               ghost_y,
                               space_->cells,
@@ -98,7 +100,7 @@ class CellOperator : public OperatorOf<CellOperator> {
  private:
   std::shared_ptr<const Space> space_;
   std::tuple<ReferenceAxis<float>, ReferenceAxis<double>> axes_;
-  DeviceCoefficients cell_weights_, metrics_, at_points_, at_nodes_, scales_, expansion_, condensation_;
+  DeviceCoefficients cell_weights_, metrics_, at_points_, at_nodes_, scales_, field_, expansion_, condensation_;
   bool gauss_, skewed_;
 };
 

@@ -80,6 +80,9 @@ PF_API pf_status pf_parity_run(int32_t index, int32_t timed, pf_parity* result);
 /* Blocks: `width` vectors of `rows` entries, with the vector index fastest. A new block is zero. */
 
 PF_API pf_status pf_block_create(pf_handle device, int32_t scalar, int32_t rows, int32_t width, pf_handle* block);
+/* The same memory as a block of fewer and wider rows. Spinors have the rows 2 node + spin, so a view of half as many
+ * rows holds all their up components and then all their down components. */
+PF_API pf_status pf_block_view(pf_handle block, int32_t rows, pf_handle* view);
 PF_API pf_status pf_block_write(pf_handle block, const void* values, uint64_t bytes);
 PF_API pf_status pf_block_read(pf_handle block, void* values, uint64_t bytes);
 /* products[k][c] = conj(blocks[k][:, c]) . y[:, c]. Host numbers are doubles, two for a complex one. */
@@ -141,6 +144,11 @@ PF_API pf_status pf_space_create(pf_handle device, int32_t degree, const int32_t
 PF_API pf_status pf_cell_operator_create(pf_handle space, int32_t points, const double* rule, const double* metrics,
                                          const double* coefficients, const double* scales, const double angles[3],
                                          pf_handle* matrix);
+/* The same with degree + 2 points, for the view of spinors, and with b . sigma added to C. `field` holds x, y, z of b
+ * at each cell's points, weights included. */
+PF_API pf_status pf_spinor_operator_create(pf_handle space, const double* rule, const double* metrics,
+                                           const double* coefficients, const double* field, const double* scales,
+                                           const double angles[3], pf_handle* matrix);
 /* The inverse of a separable operator plus `shift`, less any mode of level zero. `spectra` holds, for each axis, its
  * levels and then the matrix whose columns are its modes. `nodes` lists the unknowns with the last axis fastest. */
 PF_API pf_status pf_fast_diagonalisation_create(pf_handle device, const int32_t sizes[3], const double* spectra,
@@ -168,6 +176,10 @@ PF_API pf_status pf_tensor_add_products(pf_handle map, pf_handle x, pf_handle y,
 PF_API pf_status pf_projectors_create(pf_handle device, int32_t size, int32_t atoms, const int32_t* counts,
                                       const double* strengths, const int32_t* patches, const int32_t* rows,
                                       const double* values, pf_handle* projectors);
+/* From now on they take the view of spinors, and a sparse matrix acts before the strengths. It has the `count` rows
+ * 2 projector + spin. Its `columns` count in the same way within the row's atom, and its `values` are complex. */
+PF_API pf_status pf_projectors_couple_spins(pf_handle projectors, int32_t count, const int32_t* starts,
+                                            const int32_t* columns, const double* values);
 /* P diag(strengths) P^H with the Bloch phases of a period. It takes no beta or source, and gamma is 0 or 1. */
 PF_API pf_status pf_projectors_operator_create(pf_handle projectors, const double angles[3], pf_handle* matrix);
 /* Sums of tensor products between cells of order^3 points, the last axis fastest, in single precision. `counts` holds

@@ -158,6 +158,22 @@ pf_status pf_block_create(pf_handle device, int32_t scalar, int32_t rows, int32_
   });
 }
 
+pf_status pf_block_view(pf_handle block, int32_t rows, pf_handle* view) {
+  return Guarded([&] {
+    auto created = std::make_shared<Block>();
+    const Block& whole = *(created->owner = From<Block>(block));
+    Require(rows > 0 && whole.rows >= std::size_t(rows) && whole.rows % rows == 0,
+            "the rows do not divide the block's");
+    created->device = whole.device;
+    created->scalar = whole.scalar;
+    created->rows = rows;
+    created->width = whole.rows / rows * whole.width;
+    created->bytes = whole.bytes;
+    created->memory = {whole.memory.get(), [](void*) {}};
+    Return(created, view);
+  });
+}
+
 pf_status pf_block_write(pf_handle block, const void* values, uint64_t bytes) {
   return Guarded([&] {
     Block& to = BlockOfSize(block, values, bytes);

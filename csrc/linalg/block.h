@@ -15,6 +15,8 @@ struct Block : Object {
   std::size_t width = 0;
   std::size_t bytes = 0;
   std::unique_ptr<void, void (*)(void*)> memory{nullptr, std::free};
+  // Of a view: the block whose memory it is.
+  std::shared_ptr<Block> owner;
 
   template <class T>
   T* Data() {

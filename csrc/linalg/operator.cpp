@@ -42,6 +42,7 @@ pf_status pf_operator_apply(pf_handle handle, pf_handle x_handle, pf_handle y_ha
                 (x.rows == matrix.columns || x.rows == std::max(matrix.columns, matrix.more_columns)),
             "the blocks do not fit the operator");
     Require(x.IsComplex() || !matrix.is_complex, "a complex operator needs complex blocks");
+    Require(!matrix.couples_spins || (x.IsComplex() && x.width % 2 == 0), "the blocks are not views of spinors");
     Require(beta == 0 || x.rows >= y.rows, "only a square operator can be shifted");
     Require(!source || (source->IsLike(y) && factors && std::size_t(length) == y.width), "the source does not fit");
     WithReal(x, [&]<class Real>(Real) {

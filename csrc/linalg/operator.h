@@ -17,6 +17,8 @@ class LinearOperator : public Object {
   // x has `columns` rows, or else `more_columns`.
   std::size_t columns = 0, more_columns = 0;
   bool is_complex = false;
+  // Whether it couples the two halves of a row, which are the components of spinors.
+  bool couples_spins = false;
   // What the operator applies is A / unit, which keeps its entries within single precision's range.
   double unit = 1;
 

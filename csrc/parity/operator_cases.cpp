@@ -89,7 +89,7 @@ void Tensor(Trial& trial, pf_scalar scalar) {
   for (const pf_handle block : {sums, field, weights}) trial.Keep(block);
 }
 
-void Nonlocal(Trial& trial, pf_scalar scalar) {
+void Nonlocal(Trial& trial, pf_scalar scalar, bool spinors) {
   const int size = trial.Size(331, 200'003), atoms = trial.Size(3, 64);
   std::vector<int32_t> counts, patches, rows;
   std::size_t strengths = 0, entries = 0;
@@ -108,6 +108,17 @@ void Nonlocal(Trial& trial, pf_scalar scalar) {
   const double angles[2][3] = {{std::numbers::pi, 0, 0}, {0.7, -1.1, 0.3}};
   const pf_handle projectors = trial.Make(pf_projectors_create, trial.device, size, atoms, counts.data(),
                                           couplings.data(), patches.data(), rows.data(), values.data());
+  if (spinors) {
+    std::vector<int32_t> starts{0}, columns;
+    for (int atom = 0; atom < atoms; ++atom) {
+      for (int row = 0; row < 2 * counts[2 * atom]; ++row) {
+        for (int left = trial.Below(7); left > 0; --left) columns.push_back(trial.Below(2 * counts[2 * atom]));
+        starts.push_back(columns.size());
+      }
+    }
+    Check(pf_projectors_couple_spins(projectors, 2 * strengths, starts.data(), columns.data(),
+                                     trial.Random(2 * columns.size()).data()));
+  }
   Steps(trial, trial.Make(pf_projectors_operator_create, projectors, angles[PartsOf(scalar) - 1]), scalar, size, size,
         trial.Size(PartsOf(scalar) == 2 ? 8 : 35, 64), false);
 }
@@ -165,7 +176,7 @@ Numbers MakeRule(Trial& trial, int nodes, int points) {
 struct Form {
   int degree;
   pf_scalar scalar;
-  bool gauss, skewed, stiffness = true;
+  bool gauss, skewed, stiffness = true, spinors = false;
 };
 
 void Cells(Trial& trial, Form form) {
@@ -176,6 +187,13 @@ void Cells(Trial& trial, Form form) {
   Numbers metrics = trial.Random(6 * cells);
   for (std::size_t at = 0; at < metrics.size(); ++at) metrics[at] *= at % 6 < 3 || form.skewed;
   const double angles[3] = {0.7, -1.1, 0.3};
+  if (form.spinors) {
+    const Numbers field = trial.Random(3 * coefficients.size());
+    const pf_handle matrix =
+        trial.Make(pf_spinor_operator_create, space, rule.data(), form.stiffness ? metrics.data() : nullptr,
+                   coefficients.data(), field.data(), form.degree == 2 ? nullptr : scales.data(), angles);
+    return Steps(trial, matrix, form.scalar, unknowns, unknowns + fixed, trial.Size(form.degree < 3 ? 10 : 2, 32));
+  }
   const pf_handle matrix =
       trial.Make(pf_cell_operator_create, space, points, rule.data(), form.stiffness ? metrics.data() : nullptr,
                  form.degree == 3 ? nullptr : coefficients.data(), form.degree % 3 == 2 ? nullptr : scales.data(),
@@ -216,7 +234,8 @@ void AddOperatorCases(Cases& cases) {
     if (complex) add("sparse", ", real matrix", [=](Trial& trial) { Sparse(trial, scalar, false, 3, 14); });
     add("dense", "", [=](Trial& trial) { Dense(trial, scalar, complex); });
     add("tensor map", "", [=](Trial& trial) { Tensor(trial, scalar); });
-    add("projectors", "", [=](Trial& trial) { Nonlocal(trial, scalar); });
+    add("projectors", "", [=](Trial& trial) { Nonlocal(trial, scalar, false); });
+    if (complex) add("projectors", ", spinors", [=](Trial& trial) { Nonlocal(trial, scalar, true); });
     add("fast diagonalisation", "", [=](Trial& trial) { FastDiagonalisation(trial, scalar); });
   }
   for (const int order : {3, 4, 5, 6, 7}) {
@@ -226,7 +245,7 @@ void AddOperatorCases(Cases& cases) {
   const auto add = [&](Form form) {
     cases.push_back({"cells: " + NameOf(form.scalar) + ", degree " + std::to_string(form.degree) +
                          (form.gauss ? ", Gauss" : "") + (form.skewed ? ", skewed" : "") +
-                         (form.stiffness ? "" : ", mass"),
+                         (form.stiffness ? "" : ", mass") + (form.spinors ? ", spinors" : ""),
                      IsSingle(form.scalar), [=](Trial& trial) { Cells(trial, form); }});
   };
   // Each degree meets all four forms and all four scalars, and each rule in both precisions.
@@ -235,6 +254,10 @@ void AddOperatorCases(Cases& cases) {
   }
   add({2, PF_REAL64, true, false, false});
   add({2, PF_REAL64, false, false, false});
+  add({2, PF_COMPLEX128, true, false, false, true});
+  add({2, PF_COMPLEX64, true, true, true, true});
+  add({6, PF_COMPLEX64, true, false, true, true});
+  add({8, PF_COMPLEX128, true, true, true, true});
 }
 
 }  // namespace pafnuty::parity

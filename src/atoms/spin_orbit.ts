@@ -26,6 +26,30 @@ export function averageSpinOrbit(potential: Pseudopotential): Pseudopotential {
   };
 }
 
+/** With the factor of 1 and that of L·σ, for each operator. Their sum is the potential. */
+export interface SpinChannel extends Channel {
+  scalar: number;
+  spinOrbit: number;
+}
+
+/**
+ * The states of j = l + ½ are the range of (l + 1 + L·σ)/(2l + 1), and those of l - ½ of (l - L·σ)/(2l + 1). Where both
+ * j share their projectors, the sum is written as a scalar operator and a spin-orbit one, which have fewer.
+ */
+export function spinChannelsOf({ channels }: Pseudopotential): SpinChannel[] {
+  const turnOf = ({ l, j }: Channel): number => j === undefined || l === 0 ? 0 : Math.sign(j - l) / (2 * l + 1);
+  const countOf = (all: Channel[]): number => all.reduce((sum, { projectors }) => sum + projectors.length, 0);
+  return momentaOf(channels).flatMap((l) => {
+    const byJ = channels.filter((channel) => channel.l === l)
+      .map((channel) => ({ ...channel, scalar: shareOf(channel), spinOrbit: turnOf(channel) }));
+    const apart = [
+      { ...sumOfChannels(channels, l, shareOf), scalar: 1, spinOrbit: 0 },
+      { ...sumOfChannels(channels, l, turnOf), scalar: 0, spinOrbit: 1 },
+    ].filter(({ projectors }) => projectors.length > 0);
+    return countOf(apart) < countOf(byJ) ? apart : byJ;
+  });
+}
+
 /** One orbital for each pair that differ only in j, in the place of the first. */
 export function averageOrbitals(orbitals: Orbital[]): Orbital[] {
   const keyOf = ({ l, j }: Orbital, k: number): string =>

@@ -14,6 +14,7 @@ import type { Arguments, Command, Outcome } from "./command.ts";
 import { CUBE_FLAGS, DftCubes } from "./dft_cubes.ts";
 import { GREEN_FLAGS, greenOptionsOf } from "./dft_green.ts";
 import { readIons } from "./dft_ions.ts";
+import { spinOptionsOf } from "./dft_spin.ts";
 import { describeDerivatives, describeGroundState, stepLine } from "./dft_text.ts";
 import { checkOutput, readInput, statOf, writeOutputs } from "./files.ts";
 
@@ -38,7 +39,9 @@ export const dft: Command = {
     "kshift": { value: "S,S,S", bare: "0.5,0.5,0.5", help: "shift the grid by half a step, or by so many steps" },
     "temperature": { value: "K", help: "of the Fermi-Dirac filling (500)" },
     "charge": { value: "Q", help: "the net charge (0)" },
-    "spin": { value: "none|collinear", help: "(collinear if the file has moments, else none)" },
+    "spin": { value: "KIND", help: "none, collinear or noncollinear (none, or as the file's moments need)" },
+    "soc": { help: "spin-orbit coupling, from fully relativistic pseudopotentials" },
+    "spin-axis": { value: "X,Y,Z", help: "turn the starting moments together, so that z goes there" },
     "accuracy": { value: "A", help: "of the free energy, in hartree for each atom (1e-4)" },
     "forces": { help: "the force on each atom, in hartree/bohr" },
     "stress": { help: "a crystal's stress, +∂F/∂ε over the volume, in hartree/bohr³" },
@@ -139,7 +142,7 @@ export function settingsOf(args: Arguments): DftOptions {
     symmetry: !args.has("no-symmetry"),
     temperature: args.number("temperature"),
     charge: args.number("charge"),
-    spin: args.text<"none">("spin"),
+    ...spinOptionsOf(args),
     accuracy: args.number("accuracy"),
     forces: args.has("forces"),
     stress: args.has("stress"),

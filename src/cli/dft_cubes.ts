@@ -9,11 +9,16 @@ import { type CubeAtom, formatAtomicCube } from "../formats/cube.ts";
 import { quote } from "../formats/text.ts";
 import { apply, combine, dualOf, plus, scaled, vectorAt } from "../linalg/matrix3.ts";
 import type { Arguments, Flag } from "./command.ts";
+import { spinOptionsOf } from "./dft_spin.ts";
 import type { Content } from "./files.ts";
 
 export const CUBE_FLAGS: Record<string, Flag> = {
   "density": { value: "FILE.cube", help: "the electron density" },
-  "magnetisation": { value: "FILE.cube", help: "the density of spin up less that of spin down" },
+  "magnetisation": {
+    value: "FILE.cube",
+    help: "spin up less spin down; if noncollinear its length, or a component as x=FILE.cube; repeatable",
+    repeatable: true,
+  },
   "orbital": {
     value: "WHICH=FILE.cube",
     help: "WHICH is homo, lumo or a number from 1, then optionally ,kN and ,down; repeatable",
@@ -30,19 +35,31 @@ export class DftCubes {
   readonly options?: DftFieldOptions;
   readonly #structure: Structure;
   readonly #density: string[];
-  readonly #magnetisation: string[];
+  readonly #magnetisation: [file: string, axis?: number][];
   readonly #orbitals: [file: string, choice: OrbitalChoice][];
 
   constructor(args: Arguments, structure: Structure) {
     this.#structure = structure;
     this.#density = args.all("density");
-    this.#magnetisation = args.all("magnetisation");
+    this.#magnetisation = args.all("magnetisation").map((text) =>
+      /^[xyz]=/i.test(text) ? [text.slice(2), "xyz".indexOf(text[0].toLowerCase())] : [text]
+    );
     this.#orbitals = args.all("orbital").map(parseOrbital);
-    this.files = [...this.#density, ...this.#magnetisation, ...this.#orbitals.map(([file]) => file)];
+    this.files = [...this.#density, ...[...this.#magnetisation, ...this.#orbitals].map(([file]) => file)];
     const file = this.files.find((name) => !/\.cube?$/i.test(name));
     if (file !== undefined) throw new InputError("this is no known format", "End the name in .cube", { file });
-    if (args.has("magnetisation") && spinOf(structure, args.text<"none">("spin")) === "none") {
-      throw new InputError("a run without spin has no magnetisation", "Give --spin collinear");
+    const spin = args.has("magnetisation") && spinOf(structure, spinOptionsOf(args));
+    if (spin === "none") {
+      throw new InputError(
+        "a run without spin has no magnetisation",
+        `Give --spin ${args.has("soc") ? "non" : ""}collinear`,
+      );
+    }
+    if (spin === "collinear" && this.#magnetisation.some(([, axis]) => axis !== undefined)) {
+      throw new InputError(
+        "a collinear magnetisation has no components",
+        "Name the file alone, or give --spin noncollinear",
+      );
     }
     if (this.files.length > 0) {
       this.options = { spacing: args.number("cube-spacing"), orbitals: this.#orbitals.map(([, choice]) => choice) };
@@ -61,10 +78,16 @@ export class DftCubes {
     const kind = pseudopotentials ? "Valence electron" : "Electron";
     return [
       ...this.#density.map((file) => cube(file, fields.density, `${kind} density in 1/bohr^3`)),
-      ...this.#magnetisation.map((file) => cube(file, fields.magnetisation!, "Magnetisation in Bohr magnetons/bohr^3")),
+      ...this.#magnetisation.map(([file, axis]) =>
+        axis === undefined
+          ? cube(file, fields.magnetisation!, "Magnetisation in Bohr magnetons/bohr^3")
+          : cube(file, fields.magnetisationVector![axis], `Magnetisation along ${"xyz"[axis]} in Bohr magnetons/bohr^3`)
+      ),
       ...this.#orbitals.map(([file, { kpoint = 0, spin = "up" }], k) => {
         const { state, energy, complex, values } = fields.orbitals[k];
-        const place = `${state + 1} of k-point ${kpoint + 1}${fields.magnetisation ? `, spin ${spin}` : ""}`;
+        const place = `${state + 1} of k-point ${kpoint + 1}${
+          fields.magnetisation && !fields.magnetisationVector ? `, spin ${spin}` : ""
+        }`;
         const name = complex ? "Modulus of orbital" : "Orbital";
         return cube(file, values, `${name} ${place}, at ${energy.toFixed(6)} Ha, in bohr^-3/2`);
       }),

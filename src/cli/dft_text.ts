@@ -25,19 +25,21 @@ export function describeGroundState(result: DftResult, structure: Structure): st
   return warning + table([...energies, ...systemRows(result, structure, plain)]);
 }
 
-/** The rows that --forces and --stress ask for, each after a line break. */
+/** The atoms' moments, and the rows that --forces and --stress ask for, each after a line break. */
 export function describeDerivatives(
-  { forces, stress }: DftResult,
+  { forces, stress, atomicMoments }: DftResult,
   { atomicNumbers }: Structure,
   args: Arguments,
 ): string {
   const row = (name: string, values: number[], decimals: number): string =>
     `\n${name.padEnd(10)}${values.map((value) => plain(value, decimals).padStart(14)).join("")}`;
-  const rows: string[] = [];
+  const byAtom = (vectors: number[][], decimals: number): string[] =>
+    vectors.map((vector, atom) => row(`${atom + 1} ${symbolOf(atomicNumbers[atom])}`, vector, decimals));
+  const rows = atomicMoments ? ["\n\nMoments, μB", ...byAtom(atomicMoments, 4)] : [];
   if (forces && args.has("forces")) {
     rows.push(
       "\n\nForces, Ha/bohr",
-      ...forces.map((force, atom) => row(`${atom + 1} ${symbolOf(atomicNumbers[atom])}`, force, 6)),
+      ...byAtom(forces, 6),
     );
   }
   if (stress && args.has("stress")) {

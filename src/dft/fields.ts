@@ -3,11 +3,12 @@
 import { InputError } from "../core/errors.ts";
 import { gibibytes } from "../core/text.ts";
 import { checkChoice, checkInteger, checkKeys, checkRange } from "../core/validate.ts";
-import { norm, scaled, type Vector3 } from "../linalg/matrix3.ts";
+import { AXES, norm, scaled, type Vector3 } from "../linalg/matrix3.ts";
 import type { KohnShamModel, Problem } from "./kohn_sham/model.ts";
 import { SPARE } from "./spare_states.ts";
 import { orbitalValues } from "./orbital_values.ts";
 import { resampling } from "./resampling.ts";
+import { lengthsOf, magnetisationOf } from "./spin_fields.ts";
 import { totalOf } from "./system.ts";
 
 /** One orbital, by its place in `eigenvalues`. */
@@ -38,9 +39,11 @@ export interface DftFields {
   counts: number[];
   /** Of the electrons that are treated, in 1/bohr³. */
   density: Float64Array;
-  /** ρ↑ - ρ↓, if the spin is collinear. */
+  /** ρ↑ - ρ↓ if the spin is collinear, and the length of m if it is noncollinear. */
   magnetisation?: Float64Array;
-  /** In the order asked for, each with ∫ values² = 1. Of a complex orbital, `values` is the modulus. */
+  /** x, y and z of m, if the spin is noncollinear. */
+  magnetisationVector?: Float64Array[];
+  /** In the order asked for, each with ∫ values² = 1. Of a complex orbital or a spinor, `values` is the modulus. */
   orbitals: { state: number; energy: number; complex: boolean; values: Float64Array }[];
 }
 
@@ -49,13 +52,18 @@ const SPACING = 0.2, MAX_POINTS = 1e8, MAX_STATES = 20_000;
 const HELD = 0.01;
 
 /** Returns the number of states that the orbitals need. */
-export function checkFieldOptions(options: DftFieldOptions, spins: number, kpoints: number): number {
+export function checkFieldOptions(
+  options: DftFieldOptions,
+  { spins, spinors }: Pick<Problem, "spins" | "spinors">,
+  kpoints: number,
+): number {
   checkKeys(options, ["spacing", "orbitals"]);
   checkRange("the spacing of the grid in bohr", options.spacing ?? SPACING, 0.005, 2);
   return (options.orbitals ?? []).reduce((states, choice) => {
     checkKeys(choice, ["state", "kpoint", "spin"]);
     const { state, kpoint = 0, spin = "up" } = choice;
-    if (checkChoice("an orbital's spin", spin, ["up", "down"]) === "down" && spins === 1) {
+    if (checkChoice("an orbital's spin", spin, ["up", "down"]) === "down" && spins !== 2) {
+      if (spinors) throw new InputError("a spinor has both spins, so none is down", "Choose it by its number alone");
       throw new InputError("an orbital of spin down is asked for in a run without spin", "Make the spin collinear");
     }
     if (checkInteger("an orbital's k-point", kpoint, 0, Infinity) >= kpoints) {
@@ -100,19 +108,27 @@ export function sampleFields(
 ): DftFields {
   const { system, solver } = model, { device, grid, spins } = system;
   using map = resampling(device, grid, counts.map((count) => Array.from({ length: count }, (_, k) => k / count)));
+  const vector = spins === 4
+    ? magnetisationOf(system, density).map((component) => map.of(component))
+    : spins === 1 && system.structure.moments
+    ? AXES.map(() => new Float64Array(counts[0] * counts[1] * counts[2]))
+    : undefined;
   return {
     origin: [...grid.box.origin],
     steps: grid.box.edges.map((edge, axis) => [...scaled(edge, 1 / counts[axis])]),
     counts,
     // Between its points, a polynomial can dip below zero.
     density: map.of(totalOf(system, density)).map((value) => Math.max(0, value)),
-    magnetisation: spins === 2 ? map.of(totalOf(system, density, -1)) : undefined,
+    magnetisation: spins === 2 ? map.of(totalOf(system, density, -1)) : vector && lengthsOf(vector),
+    ...vector && { magnetisationVector: vector },
     orbitals: orbitals.map((choice) => {
       const bands = solver.bands.filter(({ spin }) => spin === Number(choice.spin === "down"))[choice.kpoint ?? 0];
       const state = stateOf(choice, bands.occupations);
-      const [real, imaginary] = orbitalValues(model, bands, state).map((part) => map.of(part));
-      const values = imaginary ? real.map((value, at) => Math.hypot(value, imaginary[at])) : real;
-      return { state, energy: bands.energies[state], complex: imaginary !== undefined, values };
+      const parts = orbitalValues(model, bands, state).map((part) => map.of(part)), complex = parts.length > 1;
+      const values = complex
+        ? parts.reduce((length, part) => length.map((value, at) => Math.hypot(value, part[at])))
+        : parts[0];
+      return { state, energy: bands.energies[state], complex, values };
     }),
   };
 }

@@ -21,22 +21,30 @@ export interface Ions {
 export function chooseIons(
   device: Device,
   structure: Structure,
-  { pseudopotentials: given, xc, method }: DftOptions,
+  { pseudopotentials: given, xc, method, soc = false }: DftOptions,
 ): Ions {
   const elements = elementsOf(structure), pseudos = given && elements.map((element) => pseudoOf(element, given));
+  if (soc && !pseudos?.some(isFullyRelativistic)) {
+    throw new InputError(
+      `spin-orbit coupling needs a fully relativistic pseudopotential, and ${
+        pseudos ? `there is none for ${elements.map(symbolOf).join(" or ")}` : "an all-electron run has none"
+      }`,
+      "Give fully relativistic UPF or psp8 files, such as PseudoDojo's of the type NC FR, or leave the coupling out",
+    );
+  }
   const functional = xc === undefined
     ? ownFunctional(pseudos ?? []) ?? partsOf(defaultFunctional(method))
     : partsOf(xc);
   new Functional(device, functional, 1)[Symbol.dispose]();
   // The free atoms only start the run and size its mesh, for which any functional will do.
   using lda = new Functional(device, SHORT_NAMES.pz, 1);
-  const all = pseudos?.map((pseudo) => pseudoSpecies(pseudo, lda.ofRadialAtom)) ??
+  const all = pseudos?.map((pseudo) => pseudoSpecies(pseudo, lda.ofRadialAtom, soc)) ??
     elements.map((element) => bareSpecies(element, lda.ofRadialAtom));
   return {
     species: new Map(all.map((one) => [one.atomicNumber, one])),
     pseudos,
     functional,
-    notes: pseudos?.flatMap((pseudo) => notesOn(pseudo, functional)) ?? [],
+    notes: pseudos?.flatMap((pseudo) => notesOn(pseudo, functional, soc)) ?? [],
   };
 }
 
@@ -79,7 +87,7 @@ function ownFunctional(pseudos: Pseudopotential[]): readonly string[] | undefine
   );
 }
 
-function notesOn(pseudo: Pseudopotential, functional: readonly string[]): string[] {
+function notesOn(pseudo: Pseudopotential, functional: readonly string[], soc: boolean): string[] {
   const { label, libxc } = pseudo.functional,
     name = `The pseudopotential of ${symbolOf(pseudo.atomicNumber)}`,
     notes = [...pseudo.warnings];
@@ -93,7 +101,11 @@ function notesOn(pseudo: Pseudopotential, functional: readonly string[]): string
       : "The result stands for that mixture, which is less accurate.";
     notes.push(`${name} was made with ${libxc.join(" + ")}, and the run uses ${functional.join(" + ")}. ${verdict}`);
   }
-  if (isFullyRelativistic(pseudo)) {
+  if (soc && !isFullyRelativistic(pseudo)) {
+    notes.push(
+      `${name} is not fully relativistic. The result stands, without the spin-orbit coupling of that element.`,
+    );
+  } else if (!soc && isFullyRelativistic(pseudo)) {
     notes.push(`${name} is fully relativistic, and was averaged. The result stands, without spin-orbit coupling.`);
   }
   return notes;

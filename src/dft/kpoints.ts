@@ -49,15 +49,20 @@ export function fullKpoints(structure: Structure, grid: KpointGrid): Kpoint[] {
  * vectors, time reversal counts only as a part of the operations that reverse them.
  */
 export function reduceKpoints(structure: Structure, grid: KpointGrid, operations: SymmetryOperation[]): KpointSampling {
-  const checked = checkGrid(structure, grid), { moments, positions } = structure;
-  const isNoncollinear = moments?.length === positions.length && moments.some((moment) => moment !== 0);
-  const maps = operations.map(({ rotation, reversesMoments }) =>
-    (isNoncollinear ? [reversesMoments ? -1 : 1] : [1, -1]).flatMap((sign) => gridMapOf(checked, rotation, sign) ?? [])
+  const checked = checkGrid(structure, grid);
+  const maps = operations.map((operation) =>
+    signsOf(structure, operation).flatMap((sign) => gridMapOf(checked, operation.rotation, sign) ?? [])
   );
   return {
     points: pointsOf(structure, checked, maps.flat()),
     operations: operations.filter((_, k) => maps[k].length > 0),
   };
+}
+
+/** An operation makes k alike to these times its rotation. */
+export function signsOf({ moments, positions }: Structure, { reversesMoments }: SymmetryOperation): number[] {
+  const isNoncollinear = moments?.length === positions.length && moments.some((moment) => moment !== 0);
+  return isNoncollinear ? [reversesMoments ? -1 : 1] : [1, -1];
 }
 
 function checkGrid({ periodic, origin }: Structure, { counts, shift = [0, 0, 0] }: KpointGrid): Required<KpointGrid> {

@@ -1,7 +1,9 @@
 import { InputError } from "../core/errors.ts";
 import { JOB_KEYS, type JobOptions } from "../core/job.ts";
 import { checkChoice, checkInteger, checkKeys, checkRange } from "../core/validate.ts";
+import { norm } from "../linalg/matrix3.ts";
 import type { DeviceOptions } from "../native/device.ts";
+import { isAlongZ } from "./atomic_density.ts";
 import type { DftFieldOptions } from "./fields.ts";
 import type { GreenOptions } from "./green/options.ts";
 import type { Pseudopotential, Structure } from "./inputs.ts";
@@ -31,8 +33,12 @@ export interface DftOptions extends JobOptions {
   temperature?: number;
   /** The net charge. Default 0. */
   charge?: number;
-  /** Default: "collinear" if the structure has moments, and otherwise "none". */
-  spin?: "none" | "collinear";
+  /** Default: "none" without moments. With them "collinear", unless they leave the z axis or there is `soc`. */
+  spin?: "none" | "collinear" | "noncollinear";
+  /** Spin-orbit coupling, from fully relativistic pseudopotentials. Default false. */
+  soc?: boolean;
+  /** A Cartesian vector. The starting moments turn together so that z goes there, and the spin is noncollinear. */
+  spinAxis?: readonly number[];
   /** In hartree for each atom. Default 1e-4. */
   accuracy?: number;
   /** Default "ldos". */
@@ -86,16 +92,35 @@ export type DftSettings =
     >
   >;
 
+const SPINS = ["none", "collinear", "noncollinear"] as const;
 export const METHODS = ["fe", "green"] as const;
 
 const KEYS =
-  ("method green pseudopotentials allElectron xc kpoints kshift symmetry temperature charge spin accuracy mixing eigensolver " +
+  ("method green pseudopotentials allElectron xc kpoints kshift symmetry temperature charge spin soc spinAxis accuracy mixing eigensolver " +
     "splitting states degree cellSize vacuum maxIterations onStep onCheckpoint resume fields forces stress device")
     .split(" ");
 
-export function spinOf({ moments }: Structure, given: DftOptions["spin"]): DftSettings["spin"] {
-  const spin = given ?? (moments?.some((moment) => moment !== 0) ? "collinear" : "none");
-  return checkChoice("the spin", spin, ["none", "collinear"]);
+export function spinOf(
+  structure: Structure,
+  { spin: given, soc, spinAxis }: Pick<DftOptions, "spin" | "soc" | "spinAxis">,
+): DftSettings["spin"] {
+  const hasMoments = structure.moments?.some((moment) => moment !== 0);
+  const turns = spinAxis !== undefined || (hasMoments && (soc || !isAlongZ(structure)));
+  const spin = checkChoice("the spin", given ?? (turns ? "noncollinear" : hasMoments ? "collinear" : "none"), SPINS);
+  if (soc && spin === "collinear") {
+    throw new InputError(
+      "spin-orbit coupling mixes the spins, so they cannot be collinear",
+      "Make the spin noncollinear, or none if there is no magnetism",
+    );
+  }
+  if (spinAxis === undefined) return spin;
+  if (
+    spinAxis?.length !== 3 || !spinAxis.every(Number.isFinite) || !(norm(spinAxis) > 0 && norm(spinAxis) < Infinity)
+  ) {
+    throw new InputError("the spin axis is not a direction", "Give three numbers that are not all zero, such as 1,0,0");
+  }
+  if (spin === "noncollinear") return spin;
+  throw new InputError(`a run whose spin is ${spin} has no spin axis`, "Make the spin noncollinear");
 }
 
 export function checkDftOptions(structure: Structure, options: DftOptions): DftSettings {
@@ -109,6 +134,9 @@ export function checkDftOptions(structure: Structure, options: DftOptions): DftS
   const method = checkChoice("the method", options.method ?? "fe", METHODS);
   if (method !== "green" && Object.values(options.green ?? {}).some((value) => value !== undefined)) {
     throw new InputError("finite elements take no settings of Green iteration", "Choose the method green too");
+  }
+  if (options.soc && method !== "fe") {
+    throw new InputError(`the method ${method} has no spin-orbit coupling`, "Use the method fe");
   }
   const { degree, cellSize, vacuum, states, charge = 0 } = options, periods = structure.periodic.filter(Boolean).length;
   if (degree !== undefined) checkInteger("the degree", degree, 2, 8);
@@ -135,7 +163,7 @@ export function checkDftOptions(structure: Structure, options: DftOptions): DftS
     kshift: options.kshift ?? [0, 0, 0],
     symmetry: options.symmetry ?? true,
     temperature: checkRange("the temperature in K", options.temperature ?? 500, 1, 1e5),
-    spin: spinOf(structure, options.spin),
+    spin: spinOf(structure, options),
     accuracy: checkRange("the accuracy", options.accuracy ?? 1e-4, 1e-6, 1e-2),
     mixing: checkChoice("the mixing", options.mixing ?? "ldos", MIXINGS),
     eigensolver: checkChoice("the eigensolver", options.eigensolver ?? "preconditioned", EIGENSOLVERS),

@@ -2,7 +2,7 @@
 
 import { InputError } from "../core/errors.ts";
 import type { Device } from "../native/device.ts";
-import { startingMoments } from "./atomic_density.ts";
+import { startingMoments, startingVectors } from "./atomic_density.ts";
 import { identityOf } from "./checkpoint.ts";
 import type { Identity } from "./checkpoint_bytes.ts";
 import { OF_STATES } from "./discretisation.ts";
@@ -27,23 +27,32 @@ export function problemOf(
 ): { problem: Problem; notes: string[]; identity: Identity } {
   const { species, functional } = ions,
     notes = [...ions.notes],
-    spins = settings.spin === "none" ? 1 : 2;
+    { spin, soc = false } = settings;
   const electrons = ionicCharge({ structure: given, species }) - settings.charge;
-  const moments = spins === 2 ? startingMoments(given, species, electrons) : undefined;
-  const structure = { ...given, moments }, moment = Math.abs(structure.moments?.reduce((a, b) => a + b) ?? 0);
+  const moments = spin === "collinear"
+    ? startingMoments(given, species, electrons)
+    : spin === "noncollinear"
+    ? startingVectors(given, species, electrons, settings.spinAxis)
+    : undefined;
+  // Spinors that start without moments keep the symmetry of time reversal, and so never get any.
+  const spins = spin === "collinear" ? 2 : moments?.some((moment) => moment !== 0) ? 4 : 1,
+    spinors = soc || spin === "noncollinear";
+  const structure = { ...given, moments }, moment = spins === 2 ? Math.abs(moments!.reduce((a, b) => a + b)) : 0;
   if (!(electrons > 0)) throw new InputError(`the charge ${settings.charge} leaves no electron`, "Give a smaller one");
-  const states = Math.max(settings.states ?? 0, Math.ceil(1.05 * Math.min(electrons, (electrons + moment) / 2)) + 1) +
-    SPARE;
-  checkMemory(device, { unknowns: LEAST_UNKNOWNS * states, points: 0, states, spins, real: 1, complex: 0 });
+  const filled = Math.ceil(1.05 * Math.min(electrons, (electrons + moment) / 2));
+  const states = Math.max((settings.states ?? 0) + SPARE, (spinors ? 2 : 1) * (filled + 1 + SPARE));
+  checkMemory(device, { unknowns: LEAST_UNKNOWNS * states, points: 0, states, spins, spinors, real: 1, complex: 0 });
   if (spins === 1 && electrons % 2 === 1 && !structure.periodic.includes(true)) {
     const way = settings.method === "green" ? ", which the method fe has," : "";
     notes.push(
-      `The number of electrons is odd. The result stands for equal spins, and collinear spin${way} gives a lower energy.`,
+      `The number of electrons is odd. The result stands for equal spins, and ${
+        soc ? "noncollinear" : "collinear"
+      } spin${way} gives a lower energy.`,
     );
   }
   const sampling = samplingOf(structure, { counts: settings.kpoints, shift: settings.kshift }, settings.symmetry);
   const { temperature, eigensolver, splitting = false, fields } = settings;
-  const shown = fields ? checkFieldOptions(fields, spins, sampling.points.length) : 0;
+  const shown = fields ? checkFieldOptions(fields, { spins, spinors }, sampling.points.length) : 0;
   return {
     problem: {
       device,
@@ -51,6 +60,8 @@ export function problemOf(
       species,
       electrons,
       spins,
+      spinors,
+      soc,
       functional,
       sampling,
       states: Math.max(states, shown + SPARE),

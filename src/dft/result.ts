@@ -21,10 +21,16 @@ export interface DftResult {
   fermiLevel: number;
   /** Between the highest filled level and the lowest empty one of all k-points and spins. A metal has none. */
   gap?: { width: number; homo: number; lumo: number };
-  /** In Bohr magnetons: ∫ (ρ↑ - ρ↓), and ∫ |ρ↑ - ρ↓|. */
+  /** In Bohr magnetons: ∫ (ρ↑ - ρ↓), and ∫ |ρ↑ - ρ↓|. With noncollinear spin, |∫ m| and ∫ |m|. */
   magneticMoment: number;
   /** See `magneticMoment`. */
   absoluteMoment: number;
+  /** ∫ m, if the spin is noncollinear. */
+  momentVector?: number[];
+  /** Each atom's share of that, by Hirshfeld's weights. */
+  atomicMoments?: number[][];
+  /** Present if the states are spinors. There is then one set of them, and each holds one electron. */
+  spinors?: { soc: boolean };
   /** The number of those that are treated. */
   electrons: number;
   /** Those that were solved, in fractions of the reciprocal vectors. The weights sum to 1. */
@@ -51,4 +57,8 @@ export interface DftResult {
   notes: string[];
   /** Wall time by phase, and `total`. */
   seconds: Record<string, number>;
+}
+
+export function electronsInState({ eigenvalues, spinors }: Pick<DftResult, "eigenvalues" | "spinors">): number {
+  return spinors ? 1 : 2 / eigenvalues.length;
 }

@@ -1,7 +1,7 @@
 // The self-consistent loop. Its energy is Harris and Foulkes's, Σ f ε - ∫ ρ V + E[ρ] at the input density, whose error is
 // of second order in the residual.
 
-import { addTo } from "../core/arrays.ts";
+import { addTo, scale } from "../core/arrays.ts";
 import type { Job } from "../core/job.ts";
 import type { Filling } from "./occupations.ts";
 import { type AtomsAndPoints, type DensityTerm, spinsOf, totalOf } from "./system.ts";
@@ -133,15 +133,18 @@ export async function runScf(
 
 /** The second-order term of Dirac's exchange, (2/9) C δρ²/ρ^(2/3). It sees the spins, and errors in a thin density. */
 function exchangeError(
-  { grid: { weights, count }, spins }: AtomsAndPoints,
+  system: AtomsAndPoints,
   input: Float64Array,
   output: Float64Array,
 ): number {
+  const { grid: { weights, count }, spins } = system;
+  // None of four fields is a density by itself.
+  const [before, after] = [input, output].map((all) => spins === 4 ? scale(totalOf(system, all), 1 / 4) : all);
   let sum = 0;
-  for (let at = 0; at < input.length; at++) {
-    const density = Math.max(Math.abs(input[at]), output[at]);
-    if (density > THIN) {
-      sum += weights[at < count ? at : at - count] * (output[at] - input[at]) ** 2 / Math.cbrt(density * density);
+  for (let first = 0; first < input.length; first += count) {
+    for (let point = 0, at = first, own = first % before.length; point < count; point++, at++, own++) {
+      const density = Math.max(Math.abs(before[own]), after[own]);
+      if (density > THIN) sum += weights[point] * (output[at] - input[at]) ** 2 / Math.cbrt(density * density);
     }
   }
   return 2 / 9 * 0.75 * Math.cbrt(3 * spins / Math.PI) * sum;

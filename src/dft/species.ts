@@ -10,13 +10,15 @@ import {
   withAtomicStates,
 } from "../atoms/radial_atom.ts";
 import { type RadialFunction, weightedSum } from "../atoms/radial_function.ts";
-import { averageSpinOrbit } from "../atoms/spin_orbit.ts";
+import { averageSpinOrbit, spinChannelsOf } from "../atoms/spin_orbit.ts";
 import { solveHermitian } from "../linalg/dense.ts";
 
 /** One for each m. */
 export interface Projector {
   l: number;
   strength: number;
+  /** With spin-orbit coupling, this times L·σ is added to the strength. */
+  spinOrbit?: number;
   radial: Pick<RadialFunction, "value" | "cutoff">;
 }
 
@@ -51,15 +53,17 @@ export function bareSpecies(atomicNumber: number, lda: LocalDensityFunctional): 
   };
 }
 
-export function pseudoSpecies(given: Pseudopotential, lda: LocalDensityFunctional): Species {
+export function pseudoSpecies(given: Pseudopotential, lda: LocalDensityFunctional, soc = false): Species {
   const pseudo = withAtomicStates(averageSpinOrbit(given), lda),
-    { atomicNumber, valence, local, channels, coreDensity, orbitals, valenceDensity, shells } = pseudo;
+    { atomicNumber, valence, local, coreDensity, orbitals, valenceDensity, shells } = pseudo;
+  const channels = spinChannelsOf(soc ? given : pseudo);
   // In the eigenvectors of its coupling, a channel's projectors act one by one.
-  const projectors = channels.flatMap(({ l, projectors: own, coupling }) => {
+  const projectors = channels.flatMap(({ l, projectors: own, coupling, scalar, spinOrbit }) => {
     const { values, vectors } = solveHermitian(own.length, Float64Array.from(coupling.flat()))!;
     return own.map((_, k) => ({
       l,
-      strength: values[k],
+      strength: scalar * values[k],
+      spinOrbit: spinOrbit * values[k],
       radial: weightedSum(own.map((_, i) => vectors[i * own.length + k]), own),
     }));
   });
@@ -68,7 +72,7 @@ export function pseudoSpecies(given: Pseudopotential, lda: LocalDensityFunctiona
     charge: valence,
     local: (r) => r * local.value(r),
     localReach: local.cutoff,
-    projectors: projectors.filter(({ strength }) => strength !== 0),
+    projectors: projectors.filter(({ strength, spinOrbit }) => strength !== 0 || spinOrbit !== 0),
     coreDensity,
     orbitals: orbitals.filter(({ occupation }) => occupation > 0),
     emptyOrbitals: emptyStatesOf(pseudo, lda),

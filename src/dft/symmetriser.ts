@@ -7,7 +7,18 @@ import { gaussRule, identity, type Matrix, matrixOf } from "../fem/line.ts";
 import type { PointGrid } from "../fem/point_grid.ts";
 import { TensorMap } from "../fem/tensor_map.ts";
 import { lagrangeValues } from "../linalg/lagrange.ts";
-import { apply, AXES, combine, dot, type Matrix3, norm, plus, type Vector3 } from "../linalg/matrix3.ts";
+import {
+  apply,
+  AXES,
+  combine,
+  determinant,
+  dot,
+  type Matrix3,
+  norm,
+  plus,
+  scaled,
+  type Vector3,
+} from "../linalg/matrix3.ts";
 import type { Device } from "../native/device.ts";
 
 export class Symmetriser implements Disposable {
@@ -16,8 +27,8 @@ export class Symmetriser implements Disposable {
   readonly #map: TensorMap;
   readonly #sizes: number[];
   readonly #middles: number[];
-  /** Each takes fractions ξ to `rotation` ξ + `shift`, and leaves those along open axes. */
-  readonly #operations: { rotation: Matrix3; shift: Vector3 }[];
+  /** Each takes fractions ξ to `rotation` ξ + `shift`, and leaves those along open axes. `turn` is what it does to m. */
+  readonly #operations: { rotation: Matrix3; shift: Vector3; turn: Matrix3 }[];
   readonly #highest: number;
 
   /** `highest` is the shortest wave that is averaged, in turns for each bohr. */
@@ -32,7 +43,10 @@ export class Symmetriser implements Disposable {
     );
     this.#map = new TensorMap(device, matrices);
     this.#sizes = matrices.map(({ columns }) => columns);
-    this.#operations = operations.map(({ cartesianRotation, translation }) => ({
+    this.#operations = operations.map(({ cartesianRotation, translation, reversesMoments }) => ({
+      turn: cartesianRotation.map((row) =>
+        scaled(row, Math.sign(determinant(cartesianRotation)) * (reversesMoments ? -1 : 1))
+      ),
       rotation: box.duals.map((dual) => box.edges.map((edge) => Math.round(dot(dual, apply(cartesianRotation, edge))))),
       shift: apply(box.duals, plus(plus(apply(cartesianRotation, box.origin), translation), box.origin, -1))
         .map((shift, axis) => box.isPeriodic(axis) ? shift : 0),
@@ -40,40 +54,58 @@ export class Symmetriser implements Disposable {
   }
 
   apply(field: Float64Array): void {
+    this.#average([field]);
+  }
+
+  /** To x, y and z of an axial vector that time reversal reverses. */
+  applyToMagnetisation(components: Float64Array[]): void {
+    this.#average(components);
+  }
+
+  #average(fields: Float64Array[]): void {
     const { box, axes } = this.#grid,
       [nx, ny, nz] = this.#sizes,
       [mx, my, mz] = this.#middles,
       share = 1 / this.#operations.length;
-    const real = this.#map.of(this.#grid.weighted(field), true), waves = [real, new Float64Array(real.length)];
-    this.#turn(waves, false);
-    const [re, im] = waves, changes = waves.map(() => new Float64Array(real.length));
+    const waves = fields.map((field) => {
+      const real = this.#map.of(this.#grid.weighted(field), true);
+      return this.#turn([real, new Float64Array(real.length)], false);
+    });
+    const changes = waves.map((parts) => parts.map(({ length }) => new Float64Array(length)));
+    const { length } = fields, sums = new Float64Array(2 * length);
     for (let i = -mx, at = 0; i < nx - mx; i++) {
       for (let j = -my; j < ny - my; j++) {
         for (let k = -mz; k < nz - mz; k++, at++) {
           const wave = [i, j, k].map((m, axis) => box.isPeriodic(axis) ? m : 0);
           if (norm(combine(wave, box.duals)) > this.#highest * (1 - 1e-4)) continue;
           // With ρ(W ξ + t) = ρ(ξ), the coefficient of the row m is that of m W times exp(-2πi m·t).
-          let sumRe = 0, sumIm = 0;
-          for (const { rotation: [a, b, c], shift } of this.#operations) {
+          sums.fill(0);
+          for (const { rotation: [a, b, c], shift, turn } of this.#operations) {
             const from = ((i * a[0] + j * b[0] + k * c[0] + mx) * ny + i * a[1] + j * b[1] + k * c[1] + my) * nz +
               i * a[2] + j * b[2] + k * c[2] + mz;
             const angle = -2 * Math.PI * (i * shift[0] + j * shift[1] + k * shift[2]),
               cosine = Math.cos(angle),
               sine = Math.sin(angle);
-            sumRe += cosine * re[from] - sine * im[from];
-            sumIm += cosine * im[from] + sine * re[from];
+            for (let n = 0; n < length; n++) {
+              const re = waves[n][0][from], im = waves[n][1][from];
+              for (let to = 0; to < length; to++) {
+                const factor = length === 1 ? 1 : turn[to][n];
+                sums[2 * to] += factor * (cosine * re - sine * im);
+                sums[2 * to + 1] += factor * (cosine * im + sine * re);
+              }
+            }
           }
           const volume = [i, j, k].reduce(
             (product, plane, axis) => box.isPeriodic(axis) ? product : product * axes[axis].weights[plane],
             box.volume,
           );
-          changes[0][at] = (share * sumRe - re[at]) / volume;
-          changes[1][at] = (share * sumIm - im[at]) / volume;
+          for (let n = 0; n < sums.length; n++) {
+            changes[n >> 1][n & 1][at] = (share * sums[n] - waves[n >> 1][n & 1][at]) / volume;
+          }
         }
       }
     }
-    this.#turn(changes, true);
-    addTo(field, this.#map.of(changes[0]));
+    fields.forEach((field, n) => addTo(field, this.#map.of(this.#turn(changes[n], true)[0])));
   }
 
   [Symbol.dispose](): void {
@@ -81,7 +113,7 @@ export class Symmetriser implements Disposable {
   }
 
   /** From the integrals with cosines and sines to those with exp(-2πi m ξ), or from such waves' factors to theirs. */
-  #turn([re, im]: Float64Array[], back: boolean): void {
+  #turn([re, im]: Float64Array[], back: boolean): Float64Array[] {
     this.#sizes.forEach((size, axis) => {
       const stride = this.#sizes.slice(axis + 1).reduce((a, b) => a * b, 1), middle = this.#middles[axis];
       for (let at = 0; at < re.length && middle > 0; at++) {
@@ -92,6 +124,7 @@ export class Symmetriser implements Disposable {
         else re[at] = a + d, im[at] = b - c, re[mirror] = a - d, im[mirror] = b + c;
       }
     });
+    return [re, im];
   }
 }
 

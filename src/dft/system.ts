@@ -19,7 +19,10 @@ export interface AtomsAndPoints<Grid extends Points = Points> {
   species: Map<number, Species>;
   grid: Grid;
   electrons: number;
-  spins: 1 | 2;
+  /** The fields of a density: one, up and down, or the four of spin_fields.ts. */
+  spins: 1 | 2 | 4;
+  /** Whether the states have two components. They do with four fields, and with spin-orbit coupling. */
+  spinors?: boolean;
 }
 
 /** The same on finite elements. */
@@ -77,10 +80,10 @@ export function spinsOf({ grid, spins }: AtomsAndPoints, field: Float64Array): F
   return Array.from({ length: spins }, (_, spin) => field.subarray(spin * grid.count, (spin + 1) * grid.count));
 }
 
-/** Up plus `sign` times down. Without spin it is the field itself. */
+/** Up plus `sign` times down, or the sum of four fields. Without spin it is the field itself. */
 export function totalOf(system: AtomsAndPoints, field: Float64Array, sign = 1): Float64Array {
-  const [up, down] = spinsOf(system, field);
-  return down ? addTo(up.slice(), down, sign) : up;
+  const [first, ...others] = spinsOf(system, field);
+  return others.length > 0 ? others.reduce((sum, part) => addTo(sum, part, sign), first.slice()) : first;
 }
 
 export function ionicCharge({ structure, species }: Pick<System, "structure" | "species">): number {

@@ -12,6 +12,8 @@ export interface Form {
   stiffness?: number;
   /** c, as `weightedValues` gives it. */
   weighted?: Float64Array;
+  /** x, y, z of a b at each Gauss point, weighted as c is. It adds b·σ to c, for the components of spinors. */
+  field?: Float64Array;
   /** The diagonal of S. */
   scales?: Float64Array;
   /** The Bloch phase of a period along each axis. */
@@ -37,34 +39,31 @@ export class Space extends Handle {
   }
 
   /** A form's matrix, never assembled. It gives a row for each unknown, from a row for each unknown or for each node. */
-  operator({ quadrature, stiffness = 0, weighted, scales, angles }: Form): NativeOperator {
+  operator({ quadrature, stiffness = 0, weighted, field, scales, angles }: Form): NativeOperator {
     const { degree, cells, unknowns } = this.mesh, { points, weights } = ruleOf(degree, quadrature);
     const needed = quadrature === "gauss" ? cells * points.length ** 3 : unknowns;
-    if (weighted && weighted.length < needed || scales && scales.length < unknowns) {
+    if (
+      weighted && weighted.length < needed || field && field.length < 3 * cells * (degree + 2) ** 3 ||
+      scales && scales.length < unknowns
+    ) {
       throw new RangeError("a field is too short");
     }
     const nodes = ruleOf(degree).points;
     const rule = Float64Array.from(
       [weights, ...derivativeMatrix(points), ...points.map((x) => lagrangeValues(nodes, x))].flat(),
     );
-    const [metrics, ...optional] = [
+    const [metrics, c, b, diagonal, phases] = [
       stiffness === 0 ? undefined : this.#metrics(stiffness),
       weighted,
+      field,
       scales,
       angles && Float64Array.from(angles),
     ]
       .map((numbers) => numbers as Float64Array<ArrayBuffer> ?? null);
     return new NativeOperator((result) =>
-      native().pf_cell_operator_create(
-        this.pointer,
-        points.length,
-        rule,
-        metrics,
-        optional[0],
-        optional[1],
-        optional[2],
-        result,
-      )
+      b
+        ? native().pf_spinor_operator_create(this.pointer, rule, metrics, c, b, diagonal, phases, result)
+        : native().pf_cell_operator_create(this.pointer, points.length, rule, metrics, c, diagonal, phases, result)
     );
   }
 

@@ -1,3 +1,4 @@
+import { AXES, cross } from "./matrix3.ts";
 import { gaussLegendre } from "./quadrature.ts";
 
 export const MAX_HARMONIC = 4;
@@ -54,21 +55,43 @@ export function addSolidGradient(
   }
 }
 
-/** By Gauss's theorem a factor is (2l + 1) ∫ Y x̂ₖ Y' dΩ, for which this rule is exact. */
-function gradientTermsAlong(axis: number): NonNullable<typeof gradientTerms>[number] {
-  const size = NORMS.length, turns = 2 * MAX_HARMONIC + 2, values = new Float64Array(size);
-  const integrals = new Float64Array(size * size), degreeOf = (at: number): number => Math.floor(Math.sqrt(at));
+/** Calls visit(unit vector, weight, its harmonics) for a rule that is exact for their products, also times x̂. */
+function overSphere(visit: (unit: number[], weight: number, values: Float64Array) => void): void {
+  const turns = 2 * MAX_HARMONIC + 2, values = new Float64Array(NORMS.length);
   for (const [point, weight] of gaussLegendre(MAX_HARMONIC + 1)) {
     for (let turn = 0; turn < turns; turn++) {
       const z = 2 * point - 1, angle = 2 * Math.PI * turn / turns, across = Math.sqrt(1 - z * z);
-      const unit = [across * Math.cos(angle), across * Math.sin(angle), z],
-        factor = 4 * Math.PI * weight / turns * unit[axis];
+      const unit = [across * Math.cos(angle), across * Math.sin(angle), z];
       realHarmonics(MAX_HARMONIC, unit[0], unit[1], z, values);
-      for (let i = 0; i < size; i++) {
-        for (let j = 0; j < i; j++) integrals[i * size + j] += factor * values[i] * values[j];
-      }
+      visit(unit, 4 * Math.PI * weight / turns, values);
     }
   }
+}
+
+/** For x, y and z, the real matrix ⟨Yₗₘ|L|Yₗₙ⟩/i by rows, where L = -i r × ∇. */
+export function angularMomentum(l: number): Float64Array[] {
+  const size = 2 * l + 1, matrices = AXES.map(() => new Float64Array(size * size));
+  overSphere((unit, weight, values) => {
+    for (let n = 0; n < size; n++) {
+      const gradient = new Float64Array(3);
+      addSolidGradient(l, values.map((_, at) => Number(at === l * l + n)), values, gradient, 0);
+      cross(unit, [...gradient]).forEach((turned, axis) => {
+        for (let m = 0; m < size; m++) matrices[axis][m * size + n] -= weight * values[l * l + m] * turned;
+      });
+    }
+  });
+  return matrices.map((matrix) => matrix.map((entry) => Math.abs(entry) > 1e-10 ? entry : 0));
+}
+
+/** By Gauss's theorem a factor is (2l + 1) ∫ Y x̂ₖ Y' dΩ. */
+function gradientTermsAlong(axis: number): NonNullable<typeof gradientTerms>[number] {
+  const size = NORMS.length;
+  const integrals = new Float64Array(size * size), degreeOf = (at: number): number => Math.floor(Math.sqrt(at));
+  overSphere((unit, weight, values) => {
+    for (let i = 0; i < size; i++) {
+      for (let j = 0; j < i; j++) integrals[i * size + j] += weight * unit[axis] * values[i] * values[j];
+    }
+  });
   const kept = Int32Array.from(integrals.keys()).filter((at) => Math.abs(integrals[at]) > 1e-10);
   return {
     uppers: kept.map((at) => Math.floor(at / size)),

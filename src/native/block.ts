@@ -17,8 +17,13 @@ export class Block extends Handle {
   readonly width: number;
   readonly scalar: Scalar;
 
-  constructor(device: Device, rows: number, width = 1, scalar: Scalar = "real64") {
-    super((result) => native().pf_block_create(device.pointer, SCALARS.indexOf(scalar), rows, width, result));
+  /** With an `owner`, it is a view of that one's memory. */
+  constructor(device: Device, rows: number, width = 1, scalar: Scalar = "real64", owner?: Block) {
+    super((result) =>
+      owner
+        ? native().pf_block_view(owner.pointer, rows, result)
+        : native().pf_block_create(device.pointer, SCALARS.indexOf(scalar), rows, width, result)
+    );
     this.device = device;
     this.rows = rows;
     this.width = width;
@@ -33,6 +38,11 @@ export class Block extends Handle {
   /** A zero block of the same shape and type. */
   similar(): Block {
     return new Block(this.device, this.rows, this.width, this.scalar);
+  }
+
+  /** The same entries in fewer and wider rows. The memory lasts until both are disposed of. */
+  view(rows: number): Block {
+    return new Block(this.device, rows, this.rows / rows * this.width, this.scalar, this);
   }
 
   write(values: Float64Array | Float32Array): this {

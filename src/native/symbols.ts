@@ -19,6 +19,7 @@ export const SYMBOLS = {
   pf_parity_name: { parameters: ["i32"], result: "pointer" },
   pf_parity_run: { parameters: ["i32", "i32", "buffer"], result: "i32" },
   pf_block_create: { parameters: ["pointer", "i32", "i32", "i32", "buffer"], result: "i32" },
+  pf_block_view: { parameters: ["pointer", "i32", "buffer"], result: "i32" },
   pf_block_write: { parameters: ["pointer", "buffer", "u64"], result: "i32" },
   pf_block_read: { parameters: ["pointer", "buffer", "u64"], result: "i32" },
   pf_block_dots: { parameters: ["buffer", "i32", "pointer", "buffer", "i32"], result: "i32" },
@@ -52,6 +53,7 @@ export const SYMBOLS = {
     parameters: ["pointer", "i32", "i32", "buffer", "buffer", "buffer", "buffer", "buffer", "buffer"],
     result: "i32",
   },
+  pf_projectors_couple_spins: { parameters: ["pointer", "i32", "buffer", "buffer", "buffer"], result: "i32" },
   pf_projectors_operator_create: { parameters: ["pointer", "buffer", "buffer"], result: "i32" },
   pf_functional_create: { parameters: ["pointer", "buffer", "i32", "buffer", "buffer"], result: "i32" },
   pf_functional_evaluate: {
@@ -69,6 +71,10 @@ export const SYMBOLS = {
   },
   pf_cell_operator_create: {
     parameters: ["pointer", "i32", "buffer", "buffer", "buffer", "buffer", "buffer", "buffer"],
+    result: "i32",
+  },
+  pf_spinor_operator_create: {
+    parameters: ["pointer", "buffer", "buffer", "buffer", "buffer", "buffer", "buffer", "buffer"],
     result: "i32",
   },
   pf_fast_diagonalisation_create: {

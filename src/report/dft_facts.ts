@@ -25,14 +25,16 @@ export function systemRows(
   { atomicNumbers, periodic }: Structure,
   fixed: (value: number, decimals: number) => string,
 ): [name: string, value: string][] {
-  const { mesh, electrons } = result, periods = periodic.filter(Boolean).length;
+  const { mesh, electrons, momentVector, spinors } = result, periods = periodic.filter(Boolean).length;
   const formula = inHillOrder([...Map.groupBy(atomicNumbers, symbolOf)])
     .map(([symbol, { length }]) => length > 1 ? `${symbol}${length}` : symbol).join("");
   const kind = periods === 0 && atomicNumbers.length === 1 ? "atom" : KINDS[periods];
   const moments = `${fixed(result.magneticMoment, 3)} μB, absolute ${fixed(result.absoluteMoment, 3)} μB`;
   const vacuum = periods < 3 ? `, ${fixed(mesh.vacuum, 1)} bohr of vacuum` : "";
   const rows: [string, string | false][] = [
-    ["Magnetic moment", result.eigenvalues.length > 1 && moments],
+    ["Magnetic moment", (result.eigenvalues.length > 1 || momentVector !== undefined) && moments],
+    ["Moment's x, y, z", momentVector !== undefined && `${momentVector.map((part) => fixed(part, 3)).join(", ")} μB`],
+    ["States", spinors !== undefined && `spinors, ${spinors.soc ? "with" : "without"} spin-orbit coupling`],
     ["System", `${formula} ${kind}, ${counted(Number(electrons.toPrecision(10)), "electron")}`],
     ["Method", result.method === "green" && "Green iteration"],
     ["Functional", result.functional.join(" + ")],

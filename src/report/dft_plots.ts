@@ -1,7 +1,7 @@
 // The convergence of the self-consistent loop and the density of states, as SVG with their keys.
 
 import { EV_PER_HARTREE } from "../atoms/units.ts";
-import type { DftResult } from "../dft/result.ts";
+import { type DftResult, electronsInState } from "../dft/result.ts";
 import { padded } from "./axes.ts";
 import { fixed } from "./html.ts";
 import { plot } from "./plot.ts";
@@ -27,7 +27,7 @@ export function scfPlot({ steps }: DftResult): string {
 
 /** In states for each eV, of each spin, at energies in eV from the Fermi level. Each level is a Gaussian. */
 export function densityOfStates(
-  { eigenvalues, kpoints, fermiLevel }: Pick<DftResult, "eigenvalues" | "kpoints" | "fermiLevel">,
+  { eigenvalues, kpoints, fermiLevel, spinors }: Pick<DftResult, "eigenvalues" | "kpoints" | "fermiLevel" | "spinors">,
 ): { energies: number[]; curves: number[][]; broadening: number } {
   const levels = eigenvalues.map((sets) =>
     sets.map((set) => set.map((level) => (level - fermiLevel) * EV_PER_HARTREE))
@@ -38,7 +38,7 @@ export function densityOfStates(
   const broadening = Math.max(LEAST_BROADENING, (highest - lowest) / 150);
   const low = lowest - 5 * broadening, step = (highest + 2 * broadening - low) / SAMPLES;
   const energies = Array.from({ length: SAMPLES + 1 }, (_, k) => low + k * step);
-  const height = 2 / levels.length / (broadening * Math.sqrt(2 * Math.PI));
+  const height = electronsInState({ eigenvalues, spinors }) / (broadening * Math.sqrt(2 * Math.PI));
   const curves = levels.map((sets) =>
     energies.map((energy) =>
       sets.reduce((sum, set, k) =>

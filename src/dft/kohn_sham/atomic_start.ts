@@ -57,14 +57,21 @@ export class AtomicStart {
       { size } = this.#basis,
       scalar = scalarOf(hamiltonian.complex, true),
       parts = hamiltonian.complex ? 2 : 1;
-    const width = widthOf(this.#panels.flat()),
+    const orbitals = widthOf(this.#panels.flat()),
+      components = hamiltonian.size / size,
+      width = components * orbitals,
       ones = (length: number): Float64Array => new Float64Array(length).fill(1);
-    using all = new Block(device, size, width, scalar);
-    using panel = new Block(device, size, Math.min(PANEL, width), scalar);
+    using all = new Block(device, hamiltonian.size, width, scalar), onNodes = all.view(size);
+    using panel = new Block(device, hamiltonian.size, Math.min(PANEL, width), scalar);
     using product = panel.similar();
-    const room = new Float32Array(size * panel.width * parts);
+    using sums = new Block(device, size, Math.min(PANEL, orbitals), scalar);
+    const room = new Float32Array(size * sums.width * parts);
     this.#panels.reduce((first, shells) => {
-      all.copyColumns(first, panel.write(this.#blochSums(shells, hamiltonian, room.fill(0))), 0, ones(widthOf(shells)));
+      sums.write(this.#blochSums(shells, hamiltonian, room.fill(0)));
+      // Spinors have each orbital with spin up, and then each with spin down.
+      for (let spin = 0; spin < components; spin++) {
+        onNodes.copyColumns(spin * (width + orbitals) + first, sums, 0, ones(widthOf(shells)));
+      }
       return first + widthOf(shells);
     }, 0);
     const matrices = [matrix, hamiltonian.mass].map(() => new Float64Array(parts * width * width));

@@ -9,14 +9,15 @@ import { dot, norm, plus, type Vector3 } from "../../linalg/matrix3.ts";
 import type { FusedOperator } from "../../linalg/operator.ts";
 import { Scratch } from "../../linalg/scratch.ts";
 import type { Block } from "../../native/block.ts";
-import { spinsOf, type System } from "../system.ts";
+import type { System } from "../system.ts";
 import { Nonlocal } from "../terms/nonlocal.ts";
 import { AtomicStart, smoothNoise } from "./atomic_start.ts";
 import type { Basis } from "./basis.ts";
-import { Hamiltonian } from "./hamiltonian.ts";
+import { Hamiltonian, type LocalPart, localPartsOf } from "./hamiltonian.ts";
 import { checkMemory } from "./memory.ts";
 import type { KohnShamModel } from "./model.ts";
 import { wholePanels } from "./orbitals.ts";
+import { spinsOfStates } from "./spinors.ts";
 
 /** The states above the wanted ones, through which a band has to come down: at least so many, and such a share. */
 const LEAST_SPARE = 4, SPARE_SHARE = 0.15;
@@ -30,12 +31,14 @@ const FAR = 0.3;
 const TINY_ANGLE = 1e-12;
 /** The last pass may gain so many times the tolerance. */
 const LAST_GAIN = 10;
+/** In hartree. The mesh has less symmetry than the crystal, and parts equal levels by up to this. */
+const SAME_LEVEL = 2e-5;
 const MAX_PASSES = 60, MAX_STEPS = 8, ROTATION_ERROR = 1e-5;
 
 export class BandSolver implements Disposable {
   readonly #system: System;
   readonly #basis: Basis;
-  readonly #locals: Float64Array[];
+  readonly #locals: LocalPart[];
   readonly #count: number;
   readonly #width: number;
   readonly #tolerance: number;
@@ -50,17 +53,25 @@ export class BandSolver implements Disposable {
     if (states > basis.size / 4) {
       throw new InputError(`a mesh of ${basis.size} unknowns cannot hold ${count} bands`, "Ask for fewer");
     }
-    checkMemory(system.device, { unknowns: basis.size, points: 0, states, spins: 1, real: 0, complex: 1 });
+    checkMemory(system.device, {
+      unknowns: basis.size,
+      points: 0,
+      states,
+      spins: 1,
+      spinors: system.spinors,
+      real: 0,
+      complex: 1,
+    });
     this.#system = system;
     this.#basis = basis;
-    this.#locals = spinsOf(system, potential).map((part) => basis.byCell(system.grid.weighted(part)));
+    this.#locals = localPartsOf(system, basis, potential);
     this.#count = count;
     this.#tolerance = tolerance;
     this.#nonlocal = this.#owned.use(Nonlocal.of(system, basis));
   }
 
-  /** By spin, k-point and band. The k-points are Cartesian. */
-  async levels(kpoints: Vector3[], job: Job): Promise<number[][][]> {
+  /** By spin, k-point and band. The k-points are Cartesian. `spins` gets ⟨σ⟩ of spinors, by k-point and band. */
+  async levels(kpoints: Vector3[], job: Job, spins?: number[][][]): Promise<number[][][]> {
     const { edges } = this.#system.grid.box, start = new AtomicStart(this.#system, this.#basis), all: number[][][] = [];
     for (const local of this.#locals) {
       const found: number[][] = [];
@@ -71,13 +82,14 @@ export class BandSolver implements Disposable {
         const earlier = kpoints.findIndex((other) => norm(plus(other, k, -1)) === 0);
         if (earlier < index) {
           found.push([...found[earlier]]);
+          spins?.push(structuredClone(spins[earlier]));
           continue;
         }
         const angles = edges.map((edge) => dot(k, edge) / (2 * Math.PI)).map((turn) =>
           2 * Math.PI * (turn - Math.round(turn))
         );
         if (isReal(angles)) angles[this.#system.structure.periodic.indexOf(true)] += TINY_ANGLE;
-        using hamiltonian = new Hamiltonian(this.#basis, this.#nonlocal, angles);
+        using hamiltonian = new Hamiltonian(this.#basis, this.#nonlocal, angles, this.#system.spinors);
         using matrix = hamiltonian.matrix(local, 0);
         if (last && norm(plus(k, last, -1)) < FAR) this.#carry(vectors!, plus(k, last, -1), hamiltonian, index);
         else {
@@ -85,7 +97,9 @@ export class BandSolver implements Disposable {
           vectors = start.orbitals(hamiltonian, matrix, this.#width, 2);
         }
         last = k;
-        found.push(this.#converge(vectors!, hamiltonian, matrix, local));
+        const levels = this.#converge(vectors!, hamiltonian, matrix, local);
+        found.push(levels.slice(0, this.#count));
+        spins?.push(sharedByLevel(spinsOfStates(vectors!, hamiltonian.mass), levels).slice(0, this.#count));
         await job.report((all.length + found.length / kpoints.length) / this.#locals.length);
       }
       all.push(found);
@@ -101,12 +115,13 @@ export class BandSolver implements Disposable {
   #carry(vectors: Block, change: Vector3, hamiltonian: Hamiltonian, seed: number): void {
     const { fractions: [xs, ys, zs], order } = this.#basis, values = vectors.read(), width = this.#width;
     const [a, b, c] = this.#system.grid.box.edges.map((edge) => dot(change, edge));
+    const stride = values.length / order.length;
     let node = 0;
     for (const x of xs) {
       for (const y of ys) {
         for (const z of zs) {
           const angle = a * x + b * y + c * z, cosine = Math.cos(angle), sine = Math.sin(angle);
-          for (let at = 2 * width * order[node++], end = at + 2 * width; at < end; at += 2) {
+          for (let at = stride * order[node++], end = at + stride; at < end; at += 2) {
             const real = values[at], imaginary = values[at + 1];
             values[at] = cosine * real - sine * imaginary, values[at + 1] = sine * real + cosine * imaginary;
           }
@@ -118,7 +133,7 @@ export class BandSolver implements Disposable {
     vectors.write(values).copyColumns(0, noise, 0, lengths.map(() => 1), true);
   }
 
-  #converge(vectors: Block, hamiltonian: Hamiltonian, unshifted: FusedOperator, local: Float64Array): number[] {
+  #converge(vectors: Block, hamiltonian: Hamiltonian, unshifted: FusedOperator, local: LocalPart): number[] {
     const count = this.#count, width = this.#width, tolerance = this.#tolerance;
     const [residuals, weighted] = this.#scratch.like(vectors, 2), { device, rows: size } = vectors;
     const subspaceOf = (operator: FusedOperator): Subspace =>
@@ -139,8 +154,18 @@ export class BandSolver implements Disposable {
       levels = subspace.project(width, ROTATION_ERROR).map((level) => level + top);
       // What was gained is measured, where what is left is only estimated.
       const gain = weights.reduce((sum, weight, j) => sum + weight * (before[j] - levels[j]), 0);
-      if (after < tolerance && gain < LAST_GAIN * tolerance) return [...levels.subarray(0, count)];
+      if (after < tolerance && gain < LAST_GAIN * tolerance) return [...levels];
     }
     throw new ConvergenceError(`the levels of a k-point did not converge in ${MAX_PASSES} passes`, undefined);
   }
+}
+
+/** States of one level can be mixed at will, so each gets the mean of their spins. */
+function sharedByLevel(spins: number[][], levels: number[]): number[][] {
+  let group = 0;
+  const groups = levels.map((level, j) => j > 0 && level - levels[j - 1] > SAME_LEVEL ? ++group : group);
+  return groups.map((own) => {
+    const alike = spins.filter((_, j) => groups[j] === own);
+    return alike.reduce((sum, spin) => [...plus(sum, spin, 1 / alike.length)], [0, 0, 0]);
+  });
 }

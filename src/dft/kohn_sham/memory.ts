@@ -6,6 +6,7 @@ export interface JobSize {
   points: number;
   states: number;
   spins: number;
+  spinors?: boolean;
   /** How many k-points have real orbitals, and how many complex ones. */
   real: number;
   complex: number;
@@ -14,8 +15,14 @@ export interface JobSize {
 /** In bytes: for each entry of the orbitals being solved, each unknown of a k-point, and each point of a spin. */
 const OF_WORK = 44, OF_OPERATORS = 110, OF_FIELDS = 420;
 
-export function checkMemory(device: Device, { unknowns, points, states, spins, real, complex }: JobSize): void {
-  const orbitals = unknowns * states * (8 * spins * (real + 2 * complex) + OF_WORK * (complex > 0 ? 2 : 1));
+export function checkMemory(
+  device: Device,
+  { unknowns, points, states, spins, spinors, real, complex }: JobSize,
+): void {
+  const ofEntry = spinors
+    ? 4 * (8 * (real + complex) + OF_WORK)
+    : 8 * spins * (real + 2 * complex) + OF_WORK * (complex > 0 ? 2 : 1);
+  const orbitals = unknowns * states * ofEntry;
   const needed = orbitals + OF_OPERATORS * unknowns * (real + complex) + OF_FIELDS * spins * points,
     free = device.freeMemory();
   if (needed <= free) return;

@@ -21,6 +21,7 @@ export interface Problem
     Omit<System, "grid" | "cellSizes">,
     Pick<OrbitalSettings, "temperature" | "states" | "neglected" | "eigensolver" | "splitting"> {
   functional: readonly string[];
+  soc?: boolean;
   sampling: KpointSampling;
 }
 

@@ -9,6 +9,7 @@ import { AXES, IDENTITY, plus, scaled } from "../../linalg/matrix3.ts";
 import { Block } from "../../native/block.ts";
 import type { System } from "../system.ts";
 import type { Basis } from "./basis.ts";
+import { DensitySums } from "./density_sums.ts";
 import type { Bands } from "./orbitals.ts";
 
 /** The electrons in each state. Those that hold next to none are left out. */
@@ -21,7 +22,7 @@ export function electronsOf({ weight, occupations }: Bands): Float64Array {
  * those do not need. It returns the orbitals' density as it is, before any symmetry is imposed.
  */
 export async function addOrbitalMotion(
-  { device, grid, spins }: System,
+  system: System,
   basis: Basis,
   all: Bands[],
   motion: Motion,
@@ -29,25 +30,23 @@ export async function addOrbitalMotion(
   job: Job,
 ): Promise<Float64Array> {
   // It is exact for these products, with fewer points than the grid.
-  const { box } = grid, exact = new PointGrid(box, basis.degree + 1);
+  const { device, grid } = system, { box } = grid, exact = new PointGrid(box, basis.degree + 1);
   const pairs = [[0, 1], [0, 2], [1, 2]].filter(([a, b]) => sheared || box.metric(a, b) !== 0);
   const directions = [...AXES.map((axis) => [axis]), ...pairs];
   using owned = new DisposableStack();
   const squares = directions.map(() => owned.use(new Block(device, exact.count))),
-    densities = Array.from({ length: spins }, () => owned.use(new Block(device, grid.count, 2)));
+    sums = owned.use(new DensitySums(system));
   const byPoint = [...Map.groupBy(all, ({ hamiltonian }) => hamiltonian)];
-  for (const [k, [{ angles, toGrid }, own]] of byPoint.entries()) {
+  for (const [k, [hamiltonian, own]] of byPoint.entries()) {
     directions.forEach((axes, which) => {
-      using slopes = basis.slopes(angles, exact.rule.points, axes);
-      for (const bands of own) slopes.addProducts(bands.vectors!, bands.vectors!, electronsOf(bands), squares[which]);
+      using slopes = basis.slopes(hamiltonian.angles, exact.rule.points, axes);
+      for (const bands of own) {
+        hamiltonian.addProducts(slopes, bands.vectors!, bands.vectors!, electronsOf(bands), squares[which]);
+      }
     });
     for (const bands of own) {
-      const electrons = electronsOf(bands),
-        factors = Float64Array.from([
-          ...electrons,
-          ...electrons.map((count, j) => count && -count * bands.energies[j]),
-        ]);
-      toGrid.addProducts(bands.vectors!, bands.vectors!, factors, densities[bands.spin]);
+      const electrons = electronsOf(bands);
+      sums.add(bands, electrons, electrons.map((count, j) => count && -count * bands.energies[j]));
     }
     await job.report((k + 1) / byPoint.length);
   }
@@ -63,13 +62,7 @@ export async function addOrbitalMotion(
       ),
     );
   });
-  const density = new Float64Array(spins * grid.count), levels = new Float64Array(grid.count);
-  densities.forEach((block, spin) => {
-    const both = block.read();
-    for (let at = 0; at < levels.length; at++) {
-      density[spin * levels.length + at] = both[2 * at], levels[at] += both[2 * at + 1];
-    }
-  });
+  const { density, field: levels } = sums.read();
   motion.addTensor(momentsOf(grid, levels));
   return density;
 }

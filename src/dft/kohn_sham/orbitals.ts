@@ -8,19 +8,20 @@ import { Subspace } from "../../eigen/subspace.ts";
 import { dot } from "../../linalg/matrix3.ts";
 import type { FusedOperator } from "../../linalg/operator.ts";
 import { Scratch } from "../../linalg/scratch.ts";
-import { Block } from "../../native/block.ts";
+import type { Block } from "../../native/block.ts";
 import type { Kpoint } from "../kpoints.ts";
 import { type Filling, fillStates } from "../occupations.ts";
 import { occupationResponse } from "../occupation_response.ts";
 import type { Response, Solution, Solver } from "../scf.ts";
 import { EMPTY_WEIGHT, isCrowded, SPARE } from "../spare_states.ts";
 import type { Symmetriser } from "../symmetriser.ts";
-import { spinsOf, type System } from "../system.ts";
+import type { System } from "../system.ts";
 import type { Nonlocal } from "../terms/nonlocal.ts";
 import { AtomicStart, inDouble, smoothNoise } from "./atomic_start.ts";
 import type { Basis } from "./basis.ts";
 import { filterOnce } from "./chebyshev_pass.ts";
-import { Hamiltonian } from "./hamiltonian.ts";
+import { DensitySums } from "./density_sums.ts";
+import { Hamiltonian, type LocalPart, localPartsOf } from "./hamiltonian.ts";
 
 export const EIGENSOLVERS = ["preconditioned", "r-chfsi"] as const;
 
@@ -68,10 +69,11 @@ export class Orbitals implements Solver, Disposable {
   readonly #corrector = this.#owned.use(new Corrector());
   readonly #scratch = this.#owned.use(new Scratch());
   #filling!: Filling;
-  #locals: Float64Array[] = [];
+  #locals: LocalPart[] = [];
 
   constructor(system: System, basis: Basis, nonlocal: Nonlocal | undefined, settings: OrbitalSettings) {
-    const { grid, spins, electrons } = this.#system = system, owned = this.#owned;
+    const { grid, spins, spinors, electrons } = this.#system = system, owned = this.#owned;
+    const sets = spinors ? 1 : spins, held = spinors ? 1 : 2;
     this.#basis = basis;
     this.#settings = settings;
 
@@ -80,13 +82,13 @@ export class Orbitals implements Solver, Disposable {
       const angles = turns.map((turn) =>
         isReal ? Math.PI * Math.abs(Math.round(2 * turn) % 2) : 2 * Math.PI * (turn - Math.round(turn))
       );
-      const hamiltonian = owned.use(new Hamiltonian(basis, nonlocal, angles)),
-        energies = new Float64Array(wholePanels(settings.states, !isReal));
-      const occupations = energies.map((_, j) => Number(j < electrons / 2));
-      return Array.from({ length: spins }, (_, spin) => ({
+      const hamiltonian = owned.use(new Hamiltonian(basis, nonlocal, angles, spinors)),
+        energies = new Float64Array(wholePanels(settings.states, hamiltonian.complex));
+      const occupations = energies.map((_, j) => Number(j < electrons / held));
+      return Array.from({ length: sets }, (_, spin) => ({
         hamiltonian,
         spin,
-        weight: 2 * weight / spins,
+        weight: held * weight / sets,
         energies,
         occupations,
         unsolved: 0,
@@ -96,10 +98,8 @@ export class Orbitals implements Solver, Disposable {
   }
 
   async solve(potential: Float64Array, tolerance: number, job: Job): Promise<Solution> {
-    const { grid } = this.#system;
-    const locals = this.#locals = spinsOf(this.#system, potential).map((part) =>
-      this.#basis.byCell(grid.weighted(part))
-    );
+    const locals = this.#locals = localPartsOf(this.#system, this.#basis, potential);
+    const ofWeight = this.#system.spinors ? tolerance : tolerance / 2;
     let start = this.bands.every(({ vectors }) => vectors) ? undefined : new AtomicStart(this.#system, this.#basis);
     for (const bands of this.#settings.splitting && this.#filling ? this.bands : []) {
       const full = bands.occupations.findIndex((filled) => filled < 1 - NEARLY_FULL / 1000);
@@ -111,7 +111,7 @@ export class Orbitals implements Solver, Disposable {
       for (
         const [k, bands] of this.bands.toSorted((a, b) => +a.hamiltonian.complex - +b.hamiltonian.complex).entries()
       ) {
-        const progress = await this.#improve(bands, locals[bands.spin], tolerance * bands.weight / 2, job, start);
+        const progress = await this.#improve(bands, locals[bands.spin], ofWeight * bands.weight, job, start);
         before += progress.before, after += progress.after;
         await job.report((k + 1) / this.bands.length);
       }
@@ -137,28 +137,18 @@ export class Orbitals implements Solver, Disposable {
 
   /** To first order and within the orbitals' span, at a fixed number of electrons. */
   readonly response: Response = (change) => {
-    const { device, grid } = this.#system, kT = HARTREE_PER_KELVIN * this.#settings.temperature;
-    using owned = new DisposableStack();
-    const potentials = spinsOf(this.#system, change).map((part) => owned.use(Block.from(device, grid.weighted(part))));
-    const couplings = this.bands.map(({ hamiltonian, spin, vectors }) => {
-      using product = vectors!.similar();
-      using form = hamiltonian.toGrid.form(potentials[spin]);
-      form.apply(vectors!, product);
-      return vectors!.gram(product, { hermitian: true });
+    const kT = HARTREE_PER_KELVIN * this.#settings.temperature,
+      locals = localPartsOf(this.#system, this.#basis, change);
+    const couplings = this.bands.map(({ hamiltonian, spin, vectors }) => hamiltonian.couplings(locals[spin], vectors!));
+    const changes = occupationResponse(this.bands, couplings, kT);
+    using sums = new DensitySums(this.#system);
+    this.bands.forEach((bands, k) => {
+      const { vectors, weight, energies } = bands;
+      using mixed = vectors!.similar();
+      mixed.addProduct(vectors!, energies.length, changes[k]);
+      sums.add(bands, energies.map(() => weight), energies.map(() => 0), mixed);
     });
-    const changes = occupationResponse(this.bands, couplings, kT), result = new Float64Array(change.length);
-    spinsOf(this.#system, result).forEach((part, spin) => {
-      using sums = new Block(device, grid.count);
-      this.bands.forEach(({ hamiltonian, vectors, weight, energies, spin: own }, k) => {
-        if (own !== spin) return;
-        using mixed = vectors!.similar();
-        mixed.addProduct(vectors!, energies.length, changes[k]);
-        hamiltonian.toGrid.addProducts(vectors!, mixed, energies.map(() => weight), sums);
-      });
-      sums.read(part);
-      this.#settings.symmetriser?.apply(part);
-    });
-    return result;
+    return sums.read(this.#settings.symmetriser).density;
   };
 
   [Symbol.dispose](): void {
@@ -167,7 +157,7 @@ export class Orbitals implements Solver, Disposable {
 
   async #improve(
     bands: Bands,
-    local: Float64Array,
+    local: LocalPart,
     tolerance: number,
     job: Job,
     start?: AtomicStart,
@@ -220,7 +210,7 @@ export class Orbitals implements Solver, Disposable {
   #addStates(bands: Bands): void {
     const { hamiltonian, energies, occupations } = bands,
       count = wholePanels(1.2 * energies.length, hamiltonian.complex);
-    if (count > this.#basis.size / 2) throw new InputError("too many states are occupied", "Lower the temperature");
+    if (count > hamiltonian.size / 2) throw new InputError("too many states are occupied", "Lower the temperature");
     using old = bands.vectors!;
     const padded = (values: Float64Array, filler: number): Float64Array =>
       new Float64Array(count).map((_, j) => values[j] ?? filler);
@@ -232,33 +222,19 @@ export class Orbitals implements Solver, Disposable {
   }
 
   #densities(): Pick<Solution, "density" | "statesAtFermiLevel"> {
-    const { device, grid: { count }, spins } = this.#system, { symmetriser } = this.#settings;
-    const density = new Float64Array(spins * count), statesAtFermiLevel = new Float64Array(count);
-    spinsOf(this.#system, density).forEach((part, spin) => {
-      using sums = new Block(device, count, 2);
-      for (
-        const { hamiltonian, vectors, weight, energies, occupations } of this.bands.filter((bands) =>
-          bands.spin === spin
-        )
-      ) {
-        const slopes = energies.map((energy, j) =>
-          j < energies.length - SPARE
-            ? 0.25 / SCREENING_WIDTH / Math.cosh((energy - this.#filling.fermiLevel) / SCREENING_WIDTH / 2) ** 2
-            : 0
-        );
-        hamiltonian.toGrid.addProducts(
-          vectors!,
-          vectors!,
-          Float64Array.from([...occupations, ...slopes], (factor) => factor > 1e-14 ? weight * factor : 0),
-          sums,
-        );
-      }
-      const both = sums.read();
-      for (let at = 0; at < count; at++) part[at] = both[2 * at], statesAtFermiLevel[at] += both[2 * at + 1];
-      symmetriser?.apply(part);
-    });
-    symmetriser?.apply(statesAtFermiLevel);
-    return { density, statesAtFermiLevel };
+    using sums = new DensitySums(this.#system);
+    for (const bands of this.bands) {
+      const { weight, energies, occupations } = bands;
+      const slopes = energies.map((energy, j) =>
+        j < energies.length - SPARE
+          ? 0.25 / SCREENING_WIDTH / Math.cosh((energy - this.#filling.fermiLevel) / SCREENING_WIDTH / 2) ** 2
+          : 0
+      );
+      const weighted = (factor: number): number => factor > 1e-14 ? weight * factor : 0;
+      sums.add(bands, occupations.map(weighted), slopes.map(weighted));
+    }
+    const { density, field } = sums.read(this.#settings.symmetriser);
+    return { density, statesAtFermiLevel: field };
   }
 }
 

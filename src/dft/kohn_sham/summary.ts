@@ -1,24 +1,23 @@
 // The plain numbers of a finished self-consistent loop.
 
+import { momentsIn } from "../atomic_moments.ts";
 import type { Discretisation } from "../discretisation.ts";
 import type { DftResult } from "../result.ts";
 import type { ScfOutcome } from "../scf.ts";
-import { totalOf } from "../system.ts";
 import type { KohnShamModel, Problem } from "./model.ts";
 import { SPARE } from "../spare_states.ts";
 
 export function resultOf(
-  { spins, electrons, sampling, functional, temperature }: Problem,
+  { spins, spinors, soc, electrons, sampling, functional, temperature }: Problem,
   { degree, box, vacuum }: Discretisation,
   { system, solver, basis }: KohnShamModel,
   { converged, steps, solution: { entropyTerm, fermiLevel, density } }: ScfOutcome,
 ): Omit<DftResult, "accuracy" | "notes" | "seconds"> {
   const { freeEnergy } = steps.at(-1)!,
-    { grid } = system,
-    magnetisation = spins === 2 ? totalOf(system, density, -1) : undefined;
+    { grid } = system;
   const bySpin = (part: "energies" | "occupations"): number[][][] =>
     Array.from(
-      { length: spins },
+      { length: spinors ? 1 : spins },
       (_, spin) =>
         solver.bands.filter((bands) => bands.spin === spin).map((bands) => [...bands[part].subarray(0, -SPARE)]),
     );
@@ -29,8 +28,8 @@ export function resultOf(
     internalEnergy: freeEnergy - entropyTerm,
     entropyTerm,
     fermiLevel,
-    magneticMoment: magnetisation ? grid.integral(magnetisation) : 0,
-    absoluteMoment: magnetisation ? grid.integral(magnetisation.map(Math.abs)) : 0,
+    ...momentsIn(system, density),
+    ...spinors && { spinors: { soc: Boolean(soc) } },
     electrons,
     kpoints: sampling.points.map(({ fractions, weight }) => ({ fractions: [...fractions], weight })),
     eigenvalues: bySpin("energies"),

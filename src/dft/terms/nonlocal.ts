@@ -10,6 +10,7 @@ import { type AtomProjectors, type Patch, Projectors } from "../projectors.ts";
 import { remembered } from "../species.ts";
 import type { System } from "../system.ts";
 import { ProjectorFunctions } from "./projector_functions.ts";
+import { spinCouplingOf } from "./spin_coupling.ts";
 
 export interface NodePatch extends Patch {
   /** Each row's place among the atom's integrals. */
@@ -30,6 +31,7 @@ const POINTS = 3;
 const NEGLIGIBLE = 1e-6;
 
 const functionsOf = remembered(({ projectors }, q0: number) => new ProjectorFunctions(projectors, q0));
+const couplingOf = remembered(({ projectors }) => spinCouplingOf(projectors));
 
 export function projectorRule(box: Box, degree: number): [PointGrid, Shapes] {
   return [new PointGrid(box, POINTS * degree), { nodes: ruleOf(degree).points, stride: degree }];
@@ -47,13 +49,15 @@ export class Nonlocal extends Projectors {
   /** Nothing if no atom has a projector. */
   static of(system: System, basis: Basis): Nonlocal | undefined {
     const { species, structure, grid, cellSizes } = system, { degree } = basis, rule = projectorRule(grid.box, degree);
+    const couples = [...species.values()].some(({ projectors }) => projectors.some(({ spinOrbit }) => spinOrbit));
     const atoms = Array.from(structure.atomicNumbers).flatMap((element, atom) => {
       const one = species.get(element)!;
       if (one.projectors.length === 0) return [];
       const functions = functionsOf(one, SMOOTHING * Math.PI * degree / cellSizes.get(element)!);
       const integrals = integralsNear(...rule, vectorAt(structure.positions, atom), functions);
       const strengths = one.projectors.flatMap(({ l, strength }) => Array(2 * l + 1).fill(strength));
-      return [{ atom, functions, strengths, patches: patchesOf(basis, integrals, strengths.length) }];
+      const coupling = couples ? couplingOf(one) : undefined;
+      return [{ atom, functions, strengths, coupling, patches: patchesOf(basis, integrals, strengths.length) }];
     });
     return atoms.length > 0 ? new Nonlocal(system, basis, atoms) : undefined;
   }

@@ -12,6 +12,7 @@ import type { Bands } from "../kohn_sham/orbitals.ts";
 import type { Patch } from "../projectors.ts";
 import type { System } from "../system.ts";
 import { type Nonlocal, projectorRule } from "./nonlocal.ts";
+import { timesCoupling } from "./spin_coupling.ts";
 
 export async function addNonlocalMotion(
   { device, grid, structure }: System,
@@ -31,15 +32,20 @@ export async function addNonlocalMotion(
   for (const bands of all) {
     const parts = bands.hamiltonian.complex ? 2 : 1, electrons = electronsOf(bands), orbitals = bands.vectors!.read();
     // Real and imaginary parts are columns of their own.
-    const columns = parts * (electrons.findLastIndex((count) => count > 0) + 1);
+    const columns = bands.hamiltonian.spinors
+      ? 4 * electrons.length
+      : parts * (electrons.findLastIndex((count) => count > 0) + 1);
     if (columns === 0) continue;
     const room = new Float64Array(columns * blocks.reduce((most, { integrals }) => Math.max(most, integrals.rows), 0));
-    atoms.forEach(({ patches, strengths }, k) => {
+    atoms.forEach(({ patches, strengths, coupling }, k) => {
       const { integrals, weights } = blocks[k], { rows, width } = integrals;
       gather(patches, bands, orbitals, orbitals.length / size, columns, room);
       using near = Block.from(device, room.subarray(0, rows * columns), columns);
-      const factors = near.gram(integrals).map((c, at) =>
-        2 * c * strengths[at % width] * electrons[Math.floor(at / width / parts)]
+      const products = near.gram(integrals);
+      const factors = (coupling ? timesCoupling(coupling, products) : products.map((c, at) =>
+        c * strengths[at % width]
+      )).map((c, at) =>
+        2 * c * electrons[Math.floor(at / width / parts) % electrons.length]
       );
       weights.addProduct(near, columns, factors);
     });

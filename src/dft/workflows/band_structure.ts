@@ -9,7 +9,7 @@ import { Calculator, lastConverged } from "../calculator.ts";
 import type { Structure } from "../inputs.ts";
 import { BandSolver } from "../kohn_sham/band_solver.ts";
 import type { DftOptions } from "../options.ts";
-import type { DftResult } from "../result.ts";
+import { type DftResult, electronsInState } from "../result.ts";
 import { samplingOf } from "../sampling.ts";
 import { type BandPath, bandPathOf, type BandPathOptions } from "./band_path.ts";
 import { countStates, tetrahedraOf } from "./tetrahedra.ts";
@@ -24,8 +24,11 @@ export interface BandOptions extends DftOptions, BandPathOptions {
 
 /** What a band structure adds to its ground state. Energies are in hartree, and count as the ground state's do. */
 export interface BandResult extends DftResult {
-  /** `energies` are by spin, k-point and band, rising. */
-  bands: BandPath & { energies: number[][][] };
+  /**
+   * `energies` are by spin, k-point and band, rising. Spinors have `spins` too: x, y, z of ⟨σ⟩ by k-point and band, or
+   * its mean over the states of one level.
+   */
+  bands: BandPath & { energies: number[][][]; spins?: number[][][] };
   /** Over all the k-points that were solved, with those of its edges. A metal has none. */
   bandGap?: { width: number; direct: number; homo: number; lumo: number; homoKpoint: number[]; lumoKpoint: number[] };
   /**
@@ -78,16 +81,21 @@ export async function bandStructure(structure: Structure, options: BandOptions):
   using calculator = new Calculator(ofGround);
   const ground = await calculator.compute(structure), converged = lastConverged(calculator)!;
   const filled = Math.max(...ground.occupations.flat().map((set) => set.filter((share) => share > 0.01).length));
-  const count = asked ?? filled + Math.max(4, Math.ceil(filled / 3));
+  const count = asked ??
+    filled + (ground.spinors ? 2 * Math.max(4, Math.ceil(filled / 6)) : Math.max(4, Math.ceil(filled / 3)));
   using solver = new BandSolver(converged.model, converged.outcome.potential, count, OF_LEVELS * ground.accuracy);
-  const levelsAt = (phase: string, kpoints: Vector3[]): Promise<number[][][]> =>
-    job.phase(phase, `${kpoints.length} k-points`, () => solver.levels(kpoints.map((k) => combine(k, reciprocal)), job))
+  const levelsAt = (phase: string, kpoints: Vector3[], spins?: number[][][]): Promise<number[][][]> =>
+    job.phase(
+      phase,
+      `${kpoints.length} k-points`,
+      () => solver.levels(kpoints.map((k) => combine(k, reciprocal)), job, spins),
+    )
       .catch((error) => {
         throw error instanceof ConvergenceError
           ? new ConvergenceError(error.message, { ...ground, converged: false })
           : error;
       });
-  const energies = await levelsAt("bands", path.kpoints);
+  const spins = ground.spinors && [], energies = await levelsAt("bands", path.kpoints, spins);
   // The problem's structure has the starting moments, which can lower the symmetry.
   const grid = counts ? samplingOf(converged.problem.structure, { counts }, options.symmetry ?? true) : undefined;
   const onGrid = grid?.points.map(({ fractions }) => [...fractions]) ?? [], levels = await levelsAt("dos", onGrid);
@@ -116,10 +124,15 @@ export async function bandStructure(structure: Structure, options: BandOptions):
   }
   return {
     ...ground,
-    bands: { ...path, energies },
+    bands: { ...path, energies, ...spins && { spins } },
     ...bandGap && bandGap.width >= LEAST_GAP && { bandGap },
     ...counts &&
-      { densityOfStates: { kpoints: [...counts], ...statesOf(tetrahedraOf(structure, counts, grid!), levels) } },
+      {
+        densityOfStates: {
+          kpoints: [...counts],
+          ...statesOf(tetrahedraOf(converged.problem.structure, counts, grid!), levels, electronsInState(ground)),
+        },
+      },
     notes,
     seconds: { ...ground.seconds, ...job.seconds() },
   };
@@ -145,6 +158,7 @@ function gapAmong({ gap, occupations }: DftResult, levels: number[][][], kpoints
 function statesOf(
   tetrahedra: number[][],
   levels: number[][][],
+  electrons: number,
 ): Omit<NonNullable<BandResult["densityOfStates"]>, "kpoints"> {
   const leastOf = (band: number): number =>
     levels.flat().reduce((least, set) => Math.min(least, set.at(band)!), Infinity);
@@ -153,7 +167,7 @@ function statesOf(
     energies = Array.from({ length }, (_, k) => low + k * step);
   // At each energy, and half a step to either side.
   const below = levels.map((sets) =>
-    countStates(tetrahedra, sets, low - step / 2, step / 2, 2 * length + 1).map((bands) => 2 / levels.length * bands)
+    countStates(tetrahedra, sets, low - step / 2, step / 2, 2 * length + 1).map((bands) => electrons * bands)
   );
   return {
     energies,

@@ -1,27 +1,32 @@
 // The density of states of bands that are linear within tetrahedra of a k-point grid. Along an open axis the grid has
 // one point, and the tetrahedra then act as triangles or segments.
 
-import { frameOf, type Lattice } from "../../atoms/lattice.ts";
+import { frameOf } from "../../atoms/lattice.ts";
+import type { Structure } from "../../atoms/structure.ts";
 import { combine, dualOf, norm, plus, type Vector3 } from "../../linalg/matrix3.ts";
-import type { KpointSampling } from "../kpoints.ts";
+import { type KpointSampling, signsOf } from "../kpoints.ts";
 
 const ORDERS = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
 const DIAGONALS = [[1, 1, 1], [-1, 1, 1], [1, -1, 1], [1, 1, -1]];
 
 /** Of a grid that holds Γ. Each has its corners as places among the sampling's points. */
-export function tetrahedraOf(lattice: Lattice, counts: Vector3, { points, operations }: KpointSampling): number[][] {
+export function tetrahedraOf(
+  structure: Structure,
+  counts: Vector3,
+  { points, operations }: KpointSampling,
+): number[][] {
   const indexOf = (node: Vector3): number =>
     node.reduce((at, n, axis) => at * counts[axis] + (Math.round(n) % counts[axis] + counts[axis]) % counts[axis], 0);
   const owners = new Int32Array(counts[0] * counts[1] * counts[2]);
   points.forEach(({ fractions }, k) => {
-    for (const { rotation } of operations) {
-      for (const sign of [1, -1]) {
-        owners[indexOf(combine(fractions, rotation).map((x, axis) => sign * x * counts[axis]))] = k;
+    for (const operation of operations) {
+      for (const sign of signsOf(structure, operation)) {
+        owners[indexOf(combine(fractions, operation.rotation).map((x, axis) => sign * x * counts[axis]))] = k;
       }
     }
   });
   // Six share the shortest diagonal of each of the grid's cells.
-  const dual = dualOf(frameOf(lattice));
+  const dual = dualOf(frameOf(structure));
   const lengthOf = (signs: Vector3): number => norm(combine(signs.map((sign, axis) => sign / counts[axis]), dual));
   const signs = DIAGONALS.reduce((best, next) => lengthOf(next) < lengthOf(best) ? next : best);
   return Array.from(owners).flatMap((_, index) => {
