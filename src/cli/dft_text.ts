@@ -10,10 +10,12 @@ import { energyRows, systemRows } from "../report/dft_facts.ts";
 import { type Arguments, table } from "./command.ts";
 
 export function stepLine(steps: readonly ScfStep[], seconds: number): string {
-  const { freeEnergy, error } = steps.at(-1)!, before = steps.at(-2);
+  const { freeEnergy, error, lowerDegree } = steps.at(-1)!, before = steps.at(-2);
   const change = before ? `change ${(freeEnergy - before.freeEnergy).toExponential(1).padStart(8)}` : "";
   return `step ${String(steps.length).padStart(3)}  F ${freeEnergy.toFixed(8)} Ha  ${change.padEnd(15)}  ` +
-    `error ${error.toExponential(1).padEnd(7)}  ${seconds.toFixed(1)} s`;
+    `error ${error.toExponential(1).padEnd(7)}  ${seconds.toFixed(1)} s${
+      lowerDegree ? `  at degree ${lowerDegree}` : ""
+    }`;
 }
 
 export function describeGroundState(result: DftResult, structure: Structure): string {

@@ -27,6 +27,7 @@ import { type Derivatives, derivativesOf } from "./kohn_sham/derivatives.ts";
 import { type KohnShamModel, kohnShamModel, type Problem } from "./kohn_sham/model.ts";
 import { resultOf } from "./kohn_sham/summary.ts";
 import { Trail } from "./kohn_sham/trail.ts";
+import { twoGridFor } from "./kohn_sham/two_grid.ts";
 import { mixerOf } from "./mixing.ts";
 import { checkDftOptions, type DftOptions, type DftSettings } from "./options.ts";
 import { problemOf } from "./problem.ts";
@@ -200,13 +201,19 @@ export class Calculator implements Disposable {
         }
         settings.onStep?.(all);
       };
-      const outcome = await runScf(model, start?.density ?? free, mixerOf(model, settings.mixing), {
-        tolerance: OF_SCF * allowed * (derived ? TIGHTER_SCF : 1),
+      const tolerance = OF_SCF * allowed * (derived ? TIGHTER_SCF : 1);
+      const twoGrid = owned.use(
+        start ? undefined : await twoGridFor(problem, mesh, model, settings.grids, tolerance, job),
+      );
+      const looped = { ...model, solver: twoGrid ?? model.solver };
+      const outcome = await runScf(looped, start?.density ?? free, mixerOf(looped, settings.mixing), {
+        tolerance,
         firstError: start?.error,
         maxIterations,
         steps,
         onStep,
       }, job);
+      twoGrid?.finish();
       model.solver.solveAll();
       const found = resultOf(problem, mesh, model, outcome), gap = gapOf(found), { density } = outcome.solution;
       const result = { ...found, ...gap && { gap }, accuracy, notes };

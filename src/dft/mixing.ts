@@ -26,7 +26,10 @@ export function mixerOf(model: Model, mixing: Mixing): Mixer {
   const anderson = new AndersonMixer(DEPTH, screening ? 0.8 : 0.5),
     weights = new Float64Array(system.spins * system.grid.count);
   for (const part of spinsOf(system, weights)) part.set(system.grid.weights);
+  let degree: number | undefined;
   return async (state) => {
+    if (state.solution.lowerDegree !== degree) anderson.forgetLast();
+    degree = state.solution.lowerDegree;
     const taken = await screening?.(model, totalOf(system, state.residual), state), screened = state.residual.slice();
     if (taken) { for (const part of spinsOf(system, screened)) addTo(part, taken, -1 / system.spins); }
     return anderson.next(state.input, screened, weights);

@@ -47,6 +47,8 @@ export interface DftOptions extends JobOptions {
   eigensolver?: "preconditioned" | "r-chfsi";
   /** Whether the loop leaves full states unsolved within their span, until its end. Default false. */
   splitting?: boolean;
+  /** With 2, the first steps solve the orbitals with elements of a lower degree. Default: 2 for spinors, and else 1. */
+  grids?: number;
   /** Of each k-point and spin, at the least. */
   states?: number;
   /** Of the elements, from 2 to 8. Default: by the accuracy. */
@@ -97,7 +99,7 @@ export const METHODS = ["fe", "green"] as const;
 
 const KEYS =
   ("method green pseudopotentials allElectron xc kpoints kshift symmetry temperature charge spin soc spinAxis accuracy mixing eigensolver " +
-    "splitting states degree cellSize vacuum maxIterations onStep onCheckpoint resume fields forces stress device")
+    "splitting grids states degree cellSize vacuum maxIterations onStep onCheckpoint resume fields forces stress device")
     .split(" ");
 
 export function spinOf(
@@ -140,6 +142,7 @@ export function checkDftOptions(structure: Structure, options: DftOptions): DftS
   }
   const { degree, cellSize, vacuum, states, charge = 0 } = options, periods = structure.periodic.filter(Boolean).length;
   if (degree !== undefined) checkInteger("the degree", degree, 2, 8);
+  if (options.grids !== undefined) checkInteger("the number of grids", options.grids, 1, 2);
   if (cellSize !== undefined) checkRange("the cell size in bohr", cellSize, 1e-4, 10);
   if (vacuum !== undefined) checkRange("the vacuum in bohr", vacuum, 6, 200);
   if (states !== undefined) checkInteger("the number of states", states, 1, 20_000);

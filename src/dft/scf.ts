@@ -13,6 +13,8 @@ export interface Solution extends Filling {
   statesAtFermiLevel: Float64Array;
   /** Of the band energy, before this solve and after it. */
   errors: { before: number; after: number };
+  /** That of the elements, while it is lower than the run's. The loop cannot end there. */
+  lowerDegree?: number;
 }
 
 /** From a small change of the last potential to that of the density. */
@@ -50,6 +52,8 @@ export interface ScfStep {
   freeEnergy: number;
   /** What the energy may still change by: the Coulomb and exchange energies of the density's residual, and the orbitals' own error. */
   error: number;
+  /** Of an early step of a run on two grids: the degree of its orbitals' elements. */
+  lowerDegree?: number;
   /** Of a low-rank mixing: the directions that it probed in this step. */
   rank?: number;
   /** And the largest over the smallest singular value of the loop's Jacobian, on all the directions that it holds. */
@@ -73,7 +77,7 @@ export interface ScfOptions {
 }
 
 /** The orbitals are solved to this share of the last step's error. */
-const ORBITAL_SHARE = 2e-3;
+export const ORBITAL_SHARE = 2e-3;
 /** The error that atoms' densities have, for each electron. */
 const FIRST_ERROR = 0.05;
 /** In 1/bohr³: a density that adds nothing. */
@@ -118,9 +122,10 @@ export async function runScf(
         (sum, part, spin) => sum + grid.integral(part, spinsOf(system, potential)[spin]),
         0,
       );
-      steps.push({ freeEnergy: solution.bandEnergy - counted + energy + solution.entropyTerm, error });
+      const { lowerDegree } = solution, freeEnergy = solution.bandEnergy - counted + energy + solution.entropyTerm;
+      steps.push({ freeEnergy, error, ...lowerDegree && { lowerDegree } });
       // What the orbitals last gained is measured, where what they have left is only estimated.
-      const done = error < tolerance && solution.errors.before < 30 * tolerance;
+      const done = !lowerDegree && error < tolerance && solution.errors.before < 30 * tolerance;
       if (!done && Number.isFinite(error)) input = await mixer(state, steps.at(-1)!);
       return done;
     });

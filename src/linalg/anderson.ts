@@ -48,6 +48,11 @@ export class AndersonMixer {
     changes.forEach((change, i) => addTo(mixed, change.mixed, -factors[i]));
     return mixed;
   }
+
+  /** For a g that has shifted a little: the changes so far still hold, but not the one from the last step to the next. */
+  forgetLast(): void {
+    this.#last = undefined;
+  }
 }
 
 function dot(a: Float64Array, b: Float64Array, weights: Float64Array): number {

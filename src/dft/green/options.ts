@@ -38,6 +38,7 @@ export function checkGreenOptions(structure: Structure, settings: DftSettings, g
     [settings.forces, "forces"],
     [settings.stress, "stress"],
     [settings.splitting, "spectrum splitting"],
+    [settings.grids, "choice of grids"],
     [given.eigensolver, "choice of eigensolver", "Choose its iteration, or use the method fe"],
     [settings.cellSize, "one cell size", "Set the accuracy or the degree"],
     [settings.accuracy < BEST_ACCURACY, `accuracy beyond ${BEST_ACCURACY.toExponential()} Ha/atom`],

@@ -25,20 +25,24 @@ export interface Problem
   sampling: KpointSampling;
 }
 
-export interface KohnShamModel extends Model, Disposable {
+/** The orbitals in elements of one degree. */
+export interface Level extends Disposable {
   system: System;
-  coulomb: CoulombSolver;
-  terms: MovingTerm[];
   solver: Orbitals;
   basis: Basis;
   nonlocal?: Nonlocal;
+}
+
+export interface KohnShamModel extends Omit<Model, "system" | "solver">, Level {
+  coulomb: CoulombSolver;
+  terms: MovingTerm[];
 }
 
 /** In bohr. The density is averaged on no finer a scale than cells of this size have: within it, it is a core's. */
 const FINEST_SYMMETRISED = 0.7;
 
 export async function kohnShamModel(problem: Problem, mesh: Discretisation, job: Job): Promise<KohnShamModel> {
-  const { device, functional, sampling: { points: kpoints, operations } } = problem,
+  const { device, functional, sampling: { points: kpoints } } = problem,
     { box, degree } = mesh,
     order = degree + 2;
   const cells = box.counts.reduce((a, b) => a * b), real = kpoints.filter(({ isReal }) => isReal).length;
@@ -50,7 +54,25 @@ export async function kohnShamModel(problem: Problem, mesh: Discretisation, job:
     complex: kpoints.length - real,
   });
   using owned = new DisposableStack();
-  const grid = new PointGrid(box, order), system = { ...problem, grid, cellSizes: mesh.cellSizes };
+  const level = owned.use(await levelOf(problem, mesh, degree, job)), { system } = level;
+  const coulomb = await job.phase(
+    "setup",
+    "electrostatics",
+    () => owned.use(new CoulombSolver(device, system.grid, degree + 1)),
+  );
+  const terms = await job.phase(
+    "setup",
+    "ions",
+    () => [new Electrostatics(system, coulomb), owned.use(new ExchangeCorrelation(system, functional))],
+  );
+  const kept = owned.move();
+  return { ...level, coulomb, terms, [Symbol.dispose]: (): void => kept.dispose() };
+}
+
+export async function levelOf(problem: Problem, mesh: Discretisation, degree: number, job: Job): Promise<Level> {
+  const { device, sampling: { points: kpoints, operations } } = problem;
+  using owned = new DisposableStack();
+  const grid = new PointGrid(mesh.box, degree + 2), system = { ...problem, grid, cellSizes: mesh.cellSizes };
   const basis = await job.phase(
     "setup",
     "elements",
@@ -70,16 +92,6 @@ export async function kohnShamModel(problem: Problem, mesh: Discretisation, job:
     "operators",
     () => owned.use(new Orbitals(system, basis, nonlocal, { ...problem, kpoints, symmetriser })),
   );
-  const coulomb = await job.phase(
-    "setup",
-    "electrostatics",
-    () => owned.use(new CoulombSolver(device, grid, degree + 1)),
-  );
-  const terms = await job.phase(
-    "setup",
-    "ions",
-    () => [new Electrostatics(system, coulomb), owned.use(new ExchangeCorrelation(system, functional))],
-  );
   const kept = owned.move();
-  return { system, coulomb, terms, solver, basis, nonlocal, [Symbol.dispose]: (): void => kept.dispose() };
+  return { system, solver, basis, nonlocal, [Symbol.dispose]: (): void => kept.dispose() };
 }
