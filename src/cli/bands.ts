@@ -2,6 +2,8 @@ import { primitiveCellOf } from "../atoms/primitive_cell.ts";
 import { ANGSTROM_PER_BOHR, EV_PER_HARTREE } from "../atoms/units.ts";
 import { InputError } from "../core/errors.ts";
 import type { JobOptions } from "../core/job.ts";
+import { checkChoice } from "../core/validate.ts";
+import { spinOf } from "../dft/options.ts";
 import { type BandResult, bandStructure } from "../dft/workflows/mod.ts";
 import { type Cell, formatCsv } from "../formats/csv.ts";
 import { isDecimal, quote } from "../formats/text.ts";
@@ -38,6 +40,7 @@ export const bands: Command = {
     "output": { value: "FILE.csv", help: "the bands" },
     "dos": { value: "FILE.csv", help: "the density of states" },
     "plot": { value: "FILE.svg", help: "the bands and the density of states" },
+    "colour": { value: "x|y|z", help: "the component of the spin that colours spinors' bands (the largest)" },
     "report": { value: "FILE.html", help: "the plots, the gap and the settings" },
     "checkpoint": { value: "FILE", help: "of the ground state, as for dft" },
     ...CUBE_FLAGS,
@@ -51,6 +54,11 @@ export const bands: Command = {
     const tables = outputOf(args, "output", ".csv"), densities = outputOf(args, "dos", ".csv");
     const pictures = outputOf(args, "plot", ".svg"), cubes = new DftCubes(args, structure);
     const call = new WorkflowCall(args, structure, job, [...tables, ...densities, ...pictures, ...cubes.files]);
+    const colour = args.text("colour"),
+      axis = colour === undefined ? undefined : "xyz".indexOf(checkChoice("--colour", colour, ["x", "y", "z"]));
+    if (colour && !call.options.soc && spinOf(structure, call.options) !== "noncollinear") {
+      throw new InputError("only spinors have a spin to colour their bands by", "Give --soc or --spin noncollinear");
+    }
     if (structure !== given) {
       call.notes.push(
         `The primitive cell has ${structure.atomicNumbers.length} of the ${given.atomicNumbers.length} atoms. The result ` +
@@ -77,7 +85,7 @@ export const bands: Command = {
     );
     if (!found.converged) return await call.finish(found, undefined, []);
     const result = { ...found, cell: structure.cell.map((vector) => vector.map((x) => x * ANGSTROM_PER_BOHR)) };
-    const plot = bandPlot(result);
+    const plot = bandPlot(result, axis);
     return await call.finish(
       result,
       {
@@ -145,15 +153,27 @@ function namesOf(name: string, spins: number): string[] {
 }
 
 function* bandRows(result: BandResult): Iterable<Cell[]> {
-  const { labels, kpoints, distances, energies } = result.bands, [zero] = zeroOf(result);
+  const { labels, kpoints, distances, energies, spins } = result.bands, [zero] = zeroOf(result);
   const heads = namesOf("band", energies.length).flatMap((name) =>
     energies[0][0].map((_, band) => `${name}_${band + 1}_eV`)
   );
-  yield ["distance_per_A", "label", "k1", "k2", "k3", ...heads];
+  yield [
+    "distance_per_A",
+    "label",
+    "k1",
+    "k2",
+    "k3",
+    ...heads,
+    ...spins?.[0].flatMap((_, band) => [..."xyz"].map((axis) => `spin_${axis}_${band + 1}`)) ?? [],
+  ];
   for (const [k, fractions] of kpoints.entries()) {
     const levels = energies.flatMap((sets) => sets[k].map((level) => (level - zero) * EV_PER_HARTREE));
     const label = labels.find(({ index }) => index === k)?.name;
-    yield [short(distances[k] / ANGSTROM_PER_BOHR), label, ...[...fractions, ...levels].map(short)];
+    yield [
+      short(distances[k] / ANGSTROM_PER_BOHR),
+      label,
+      ...[...fractions, ...levels, ...spins?.[k].flat() ?? []].map(short),
+    ];
   }
 }
 

@@ -57,7 +57,10 @@ export const dft: Command = {
     "max-iterations": { value: "N", help: "the most steps of the self-consistent loop (100)" },
     "eigensolver": { value: "NAME", help: `expert: ${EIGENSOLVERS.join(", ")} (preconditioned)` },
     "spectrum-splitting": { help: "expert: leave the full states unsolved within their span, until the end" },
-    "grids": { value: "1|2", help: "expert: with 2, the first steps have elements of a lower degree (2 for spinors, else 1)" },
+    "grids": {
+      value: "1|2",
+      help: "expert: with 2, the first steps have elements of a lower degree (2 for spinors, else 1)",
+    },
     "states": { value: "N", help: "expert: the fewest of each k-point and spin (a few more than are filled)" },
     "no-symmetry": { help: "expert: reduce the k-points by time reversal alone" },
     "degree": { value: "P", help: "expert: of the elements, 2 to 8 (by the accuracy)" },

@@ -6,6 +6,7 @@ import { Job, type Progress } from "../core/job.ts";
 import { quote } from "../formats/text.ts";
 import { chooseDevice } from "../native/device.ts";
 import { loadLibrary } from "../native/library.ts";
+import { anisotropy } from "./anisotropy.ts";
 import { apbs } from "./apbs.ts";
 import { bands } from "./bands.ts";
 import { bind } from "./bind.ts";
@@ -36,6 +37,7 @@ const COMMANDS: Record<string, Command> = {
   md,
   bands,
   eos,
+  anisotropy,
   ipi,
   doctor,
 };

@@ -3,6 +3,7 @@ import { addTo } from "../core/arrays.ts";
 import { ConvergenceError, InputError } from "../core/errors.ts";
 import { Job } from "../core/job.ts";
 import { checkKeys } from "../core/validate.ts";
+import type { Vector3 } from "../linalg/matrix3.ts";
 import { Device } from "../native/device.ts";
 import { loadLibrary } from "../native/library.ts";
 import { atomicDensity } from "./atomic_density.ts";
@@ -58,6 +59,13 @@ const FORCE_ERROR = 2, STRESS_ERROR = 0.05;
 const WIDENINGS = 2;
 
 const converged = new WeakMap<Calculator, Converged>();
+
+const sharedAxes = new WeakMap<Calculator, Vector3[]>();
+
+/** From now on it uses only the symmetry that the moments have along each of these spin axes. */
+export function shareSymmetry(calculator: Calculator, axes: Vector3[]): void {
+  sharedAxes.set(calculator, axes);
+}
 
 /** That of the last `compute`, if it succeeded. It is the calculator's own, and lasts until the next or the disposal. */
 export function lastConverged(calculator: Calculator): Converged | undefined {
@@ -153,7 +161,7 @@ export class Calculator implements Disposable {
     const { problem, notes, identity } = await job.phase(
       "setup",
       "atoms",
-      () => problemOf(device, structure, settings, this.#ionsOf(device, structure, settings)),
+      () => problemOf(device, structure, settings, this.#ionsOf(device, structure, settings), sharedAxes.get(this)),
     );
     this.#options.resume = undefined;
     if (green) return await greenGroundState({ problem, notes, identity }, green, job);

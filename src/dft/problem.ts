@@ -1,6 +1,7 @@
 // From a structure and the settings to all of a run but its mesh.
 
 import { InputError } from "../core/errors.ts";
+import type { Vector3 } from "../linalg/matrix3.ts";
 import type { Device } from "../native/device.ts";
 import { startingMoments, startingVectors } from "./atomic_density.ts";
 import { identityOf } from "./checkpoint.ts";
@@ -19,11 +20,13 @@ import { ionicCharge } from "./system.ts";
 /** No mesh has fewer unknowns for each state. */
 const LEAST_UNKNOWNS = 100;
 
+/** The symmetry that it uses holds with the moments along each of `sharedAxes` too. */
 export function problemOf(
   device: Device,
   given: Structure,
   settings: DftSettings,
   ions: Ions,
+  sharedAxes: Vector3[] = [],
 ): { problem: Problem; notes: string[]; identity: Identity } {
   const { species, functional } = ions,
     notes = [...ions.notes],
@@ -50,7 +53,13 @@ export function problemOf(
       } spin${way} gives a lower energy.`,
     );
   }
-  const sampling = samplingOf(structure, { counts: settings.kpoints, shift: settings.kshift }, settings.symmetry);
+  const turned = sharedAxes.map((axis) => ({ ...given, moments: startingVectors(given, species, electrons, axis) }));
+  const sampling = samplingOf(
+    structure,
+    { counts: settings.kpoints, shift: settings.kshift },
+    settings.symmetry,
+    turned,
+  );
   const { temperature, eigensolver, splitting = false, fields } = settings;
   const shown = fields ? checkFieldOptions(fields, { spins, spinors }, sampling.points.length) : 0;
   return {

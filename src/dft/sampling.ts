@@ -13,9 +13,15 @@ const UNMOVED: SymmetryOperation = {
 
 /**
  * The k-points of a run, by time reversal and by the operations that leave open axes alone, if those save any. They
- * must leave collinear spins alone too. Moments that are vectors turn with them.
+ * must leave collinear spins alone too. Moments that are vectors turn with them. They must hold for the `others` too,
+ * which differ only in their moments.
  */
-export function samplingOf(structure: Structure, grid: KpointGrid, bySymmetry: boolean): KpointSampling {
+export function samplingOf(
+  structure: Structure,
+  grid: KpointGrid,
+  bySymmetry: boolean,
+  others: Structure[] = [],
+): KpointSampling {
   const plain = reduceKpoints(structure, grid, [UNMOVED]);
   if (!bySymmetry || plain.points.length === 1) return plain;
   const open = frameOf(structure).filter((_, axis) => !structure.periodic[axis]);
@@ -23,6 +29,12 @@ export function samplingOf(structure: Structure, grid: KpointGrid, bySymmetry: b
     (!reversesMoments || structure.moments!.length === structure.positions.length) &&
     open.every((normal) => norm(plus(apply(cartesianRotation, normal), normal, -1)) < 1e-3)
   );
-  const reduced = reduceKpoints(structure, grid, usable);
+  const keyOf = ({ rotation, reversesMoments }: SymmetryOperation): string => `${rotation} ${reversesMoments}`;
+  const groups = others.map((other) => new Set(findSymmetry(other).operations.map(keyOf)));
+  const reduced = reduceKpoints(
+    structure,
+    grid,
+    usable.filter((one) => groups.every((group) => group.has(keyOf(one)))),
+  );
   return reduced.points.length < plain.points.length ? reduced : plain;
 }

@@ -1,3 +1,4 @@
+export { type AnisotropyOptions, type AnisotropyResult, magneticAnisotropy } from "./anisotropy.ts";
 export type { BandPath, BandPathOptions } from "./band_path.ts";
 export { type BandOptions, type BandResult, bandStructure } from "./band_structure.ts";
 export { type DynamicsOptions, type DynamicsResult, type DynamicsStep, molecularDynamics } from "./dynamics.ts";
