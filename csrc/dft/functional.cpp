@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "core/workers.h"
+#include "dft/local_spin.h"
 
 namespace pafnuty {
 namespace {
@@ -111,8 +112,44 @@ struct Functional : Object {
     }
   }
 
+  // The same for the four fields of noncollinear spin.
+  void EvaluateNoncollinear(std::size_t count, std::size_t first, const double* densities, double* gradients,
+                            const double* metric, double* energies, double* potentials) const {
+    const int terms = gradients ? 4 : 1;
+    const auto entry = [&](auto* values, int s, int k, std::size_t at) -> auto& {
+      return k == 0 ? values[s * count + at] : gradients[(3 * s + k - 1) * count + at];
+    };
+    for (std::size_t at = first; at < std::min(count, first + kPiece); ++at) {
+      LocalSpin::Fields fields = {}, derivatives = {};
+      for (int n = 0; n < 4 * terms; ++n) fields[n % 4][n / 4] = entry(densities, n % 4, n / 4, at);
+      LocalSpin local;
+      const LocalSpin::Arguments given = local.Project(fields, metric);
+      energies[at] = 0;
+      if (given.rho[0] + given.rho[1] >= kLeastDensity) {
+        const LocalSpin::Values one = ValuesAt(given.rho, given.sigma[0]);
+        energies[at] = local.Spread({one, gradients ? ValuesAt(given.rho, given.sigma[1]) : one}, derivatives);
+      }
+      for (int n = 0; n < 4 * terms; ++n) entry(potentials, n % 4, n / 4, at) = derivatives[n % 4][n / 4];
+    }
+  }
+
+  LocalSpin::Values ValuesAt(const double rho[2], const double sigma[3]) const {
+    LocalSpin::Values sum{};
+    for (const Part& part : parts) {
+      LocalSpin::Values own{};
+      part.gradient ? gga(part.state.get(), 1, rho, sigma, &own.energy, own.of_rho, own.of_sigma)
+                    : lda(part.state.get(), 1, rho, &own.energy, own.of_rho);
+      sum.energy += own.energy * (rho[0] + rho[1]);
+      for (int k = 0; k < 2; ++k) sum.of_rho[k] += own.of_rho[k];
+      for (int k = 0; k < 3; ++k) sum.of_sigma[k] += own.of_sigma[k];
+    }
+    return sum;
+  }
+
   std::shared_ptr<const Device> device;
+  // Those of libxc.
   int spins;
+  bool noncollinear;
   std::vector<Part> parts;
   void (*lda)(const void*, std::size_t, const double*, double*,
               double*) = Find<void, const void*, std::size_t, const double*, double*, double*>("xc_lda_exc_vxc");
@@ -128,10 +165,12 @@ using namespace pafnuty;
 pf_status pf_functional_create(pf_handle device, const char* names, int32_t spins, int32_t* has_gradient,
                                pf_handle* result) {
   return Guarded([&] {
-    Require(names && has_gradient && (spins == 1 || spins == 2), "there must be names, and one spin or two");
+    Require(names && has_gradient && (spins == 1 || spins == 2 || spins == 4),
+            "there must be names, and 1, 2 or 4 spins");
     const auto created = std::make_shared<Functional>();
     created->device = From<Device>(device);
-    created->spins = spins;
+    created->spins = std::min(spins, 2);
+    created->noncollinear = spins == 4;
     std::istringstream list(names);
     for (std::string name; list >> name;) created->AddPart(name);
     *has_gradient = created->HasGradient();
@@ -145,8 +184,10 @@ pf_status pf_functional_evaluate(pf_handle handle, int32_t count, const double* 
     const Functional& functional = *From<Functional>(handle);
     Require(count >= 0 && densities && energies && potentials && (gradients && metric) == functional.HasGradient(),
             "an array is missing");
+    const auto evaluate = functional.noncollinear ? &Functional::EvaluateNoncollinear : &Functional::Evaluate;
     Workers(*functional.device).For((count + kPiece - 1) / kPiece, [&](std::size_t piece) {
-      functional.Evaluate(count, piece * kPiece, densities, metric ? gradients : nullptr, metric, energies, potentials);
+      (functional.*evaluate)(count, piece * kPiece, densities, metric ? gradients : nullptr, metric, energies,
+                             potentials);
     });
   });
 }

@@ -6,7 +6,8 @@ import { addTo, scale } from "../core/arrays.ts";
 import { AXES, type Matrix3 } from "../linalg/matrix3.ts";
 import { type AtomsAndPoints, spinsOf } from "./system.ts";
 
-export const SPIN_CORNERS: Matrix3 = [[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]];
+/** As in csrc/dft/local_spin.h. */
+const SPIN_CORNERS: Matrix3 = [[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]];
 
 /** x, y, z of a density's m. Of a potential it gives 4 B. */
 export function magnetisationOf(system: AtomsAndPoints, field: Float64Array): Float64Array[] {

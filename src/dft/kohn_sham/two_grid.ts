@@ -10,10 +10,10 @@ import { spinsOf } from "../system.ts";
 import { type Level, levelOf, type Problem } from "./model.ts";
 import { raiseDegree } from "./raise_degree.ts";
 
-/** The degree is lower by so much, and unless two grids are asked for, at least so high. */
+/** The degree is lower by so much. If it is then below the least, it serves only on request. */
 const DROP = 2, LEAST_DEGREE = 4;
 /** In hartree for each atom: from this error of the loop on, the run's own degree serves. */
-const SWITCH = Number(Deno.env.get("SWITCH") ?? 3e-4);
+const SWITCH = 3e-4;
 
 /** By default, for spinors. Nothing if the degree is too low. `tolerance` is the loop's. */
 export async function twoGridFor(
@@ -24,8 +24,10 @@ export async function twoGridFor(
   tolerance: number,
   job: Job,
 ): Promise<TwoGrid | undefined> {
-  const degree = Math.max(mesh.degree - DROP, grids === 2 ? 2 : LEAST_DEGREE);
-  if ((grids ?? (problem.spinors ? 2 : 1)) === 1 || degree >= mesh.degree) return undefined;
+  const degree = Math.max(mesh.degree - DROP, 2);
+  if (grids === undefined ? !problem.spinors || degree < LEAST_DEGREE : grids === 1 || degree === mesh.degree) {
+    return undefined;
+  }
   const tightest = Math.max(ORBITAL_SHARE * SWITCH * problem.structure.atomicNumbers.length, tolerance / 10);
   return new TwoGrid(fine, await levelOf({ ...problem, splitting: false }, mesh, degree, job), tightest);
 }

@@ -1,5 +1,4 @@
 // E = Σ w e(ρ + ρ_core, ∇ρ + ∇ρ_core). The potential is the exact derivative of that sum, so that of a GGA is local too.
-// Noncollinear spin is collinear along the local direction of m, and its B lies along that.
 
 import { reachOf } from "../../atoms/radial_function.ts";
 import { RadialLookup } from "../../atoms/radial_lookup.ts";
@@ -11,17 +10,13 @@ import type { AtomMotion } from "../atom_motion.ts";
 import { Functional } from "../functional.ts";
 import { remembered } from "../species.ts";
 import { derivativeAlong, forAtoms, type MovingTerm, spinsOf, superposition, type System } from "../system.ts";
-import { LocalAxes } from "./local_axes.ts";
 
 const [coreValues, coreSlopes] = (["value", "slope"] as const).map((part) =>
   remembered(({ coreDensity: core }) => core && new RadialLookup((r) => core[part](r), reachOf(core, 1e-8)))
 );
 
 export class ExchangeCorrelation implements MovingTerm, Disposable {
-  /** With the spins that the functional has. */
   readonly #system: System;
-  /** Of noncollinear spin. `fields` is room for all four, along each axis or once. */
-  readonly #local?: { axes: LocalAxes; fields: Float64Array[] };
   readonly #owned = new DisposableStack();
   readonly #functional: Functional;
   /** By the fractions of the box. There are none for an LDA. */
@@ -30,7 +25,7 @@ export class ExchangeCorrelation implements MovingTerm, Disposable {
   readonly #room: Record<"densities" | "energies" | "potentials" | "gradients", Float64Array>;
 
   constructor(system: System, parts: readonly string[]) {
-    const { device, grid, spins, species } = this.#system = system.spins === 4 ? { ...system, spins: 2 } : system;
+    const { device, grid, spins, species } = this.#system = system;
     this.#functional = this.#owned.use(new Functional(device, parts, spins));
     this.#derivatives = (this.#functional.hasGradient ? AXES : []).map((along) =>
       this.#owned.use(derivativeAlong(system, along))
@@ -39,10 +34,6 @@ export class ExchangeCorrelation implements MovingTerm, Disposable {
       this.#core = coreOf(system, this.#derivatives.length);
     }
     const room = (fields: number): Float64Array => new Float64Array(fields * grid.count);
-    if (system.spins === 4) {
-      const fields = Array.from({ length: this.#derivatives.length || 1 }, () => room(4));
-      this.#local = { axes: new LocalAxes(grid.count), fields };
-    }
     this.#room = {
       densities: room(spins),
       energies: room(1),
@@ -95,12 +86,10 @@ export class ExchangeCorrelation implements MovingTerm, Disposable {
   #evaluate(density: Float64Array, keep = false): Float64Array[] {
     const system = this.#system, { grid, spins } = system, core = this.#core, kept: Float64Array[] = [];
     const { densities, energies, potentials, gradients } = this.#room;
-    if (this.#local) this.#project(density);
-    else densities.set(density);
+    densities.set(density);
     spinsOf(system, densities).forEach((part, spin) => {
       this.#derivatives.forEach((derivative, axis) => {
-        const slope = this.#slopeOf(spin, axis);
-        if (!this.#local) derivative.of(part, false, slope);
+        const slope = derivative.of(part, false, this.#slopeOf(spin, axis));
         if (keep) kept.push(slope.slice());
         if (core) addTo(slope, core.slopes[axis], 1 / spins);
       });
@@ -111,45 +100,16 @@ export class ExchangeCorrelation implements MovingTerm, Disposable {
     return kept;
   }
 
-  /** From four fields to the densities and slopes of up and down. */
-  #project(density: Float64Array): void {
-    const { axes, fields } = this.#local!, four = { ...this.#system, spins: 4 as const };
-    const slopes = this.#derivatives.map((derivative, axis) => {
-      spinsOf(four, density).forEach((part, spin) => derivative.of(part, false, spinsOf(four, fields[axis])[spin]));
-      return fields[axis];
-    });
-    axes.follow(density, slopes);
-    const [up, down] = spinsOf(this.#system, this.#room.densities);
-    axes.project(density, up, down);
-    slopes.forEach((slope, axis) => axes.project(slope, this.#slopeOf(0, axis), this.#slopeOf(1, axis)));
-  }
-
   #addPotential(potential: Float64Array): void {
-    if (!this.#local) {
-      addTo(potential, this.#room.potentials);
-      return spinsOf(this.#system, potential).forEach((part, spin) =>
-        this.#addFluxes(part, (axis) => this.#slopeOf(spin, axis))
-      );
-    }
-    const { axes, fields: [whole] } = this.#local, [up, down] = spinsOf(this.#system, this.#room.potentials);
-    const flux = this.#room.densities.subarray(0, up.length);
-    spinsOf({ ...this.#system, spins: 4 }, whole).forEach((part, spin) =>
-      this.#addFluxes(
-        axes.spread(spin, up, down, part),
-        (axis) => axes.spread(spin, this.#slopeOf(0, axis), this.#slopeOf(1, axis), flux),
-      )
-    );
-    axes.addAlong(whole, potential);
-  }
-
-  /** Adds minus their divergence, and overwrites them. */
-  #addFluxes(potential: Float64Array, fluxAlong: (axis: number) => Float64Array): void {
     const { grid } = this.#system, { weights } = grid;
-    this.#derivatives.forEach((derivative, axis) => {
-      const flux = fluxAlong(axis);
-      derivative.of(grid.weighted(flux, flux), true, flux);
-      for (let at = 0; at < potential.length; at++) potential[at] += flux[at] / weights[at];
-    });
+    addTo(potential, this.#room.potentials);
+    spinsOf(this.#system, potential).forEach((part, spin) =>
+      this.#derivatives.forEach((derivative, axis) => {
+        const flux = this.#slopeOf(spin, axis);
+        derivative.of(grid.weighted(flux, flux), true, flux);
+        for (let at = 0; at < part.length; at++) part[at] += flux[at] / weights[at];
+      })
+    );
   }
 }
 
