@@ -11,6 +11,7 @@ import { benchFirstRun } from "./first_run.ts";
 import { benchGpuKernels } from "./gpu_kernels.ts";
 import { benchBenzene, benchConvolution, benchGreen } from "./green.ts";
 import { benchPoissonBoltzmann, benchPoissonBoltzmannScaling } from "./pb.ts";
+import { benchBesidePw, benchSpinorStep } from "./spinors.ts";
 import { benchSum, benchSumKernels, benchSumScaling, type Peer } from "./sum.ts";
 import { benchWorkflows } from "./workflows.ts";
 
@@ -42,6 +43,9 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   "dft": () => benchDft(folder, runs),
   "dft-scaling": () => benchDftScaling(folder),
   "dft-mixing": benchDftMixing,
+  "spinors": () => benchSpinorStep(folder),
+  "spinors-molecule": () => benchBesidePw(folder, "I2"),
+  "spinors-cell": () => benchBesidePw(folder, "Bi16"),
   "convolution": benchConvolution,
   "green": () => benchGreen(folder),
   "benzene": () => benchBenzene(folder),

@@ -9,6 +9,7 @@ import { DATA } from "../tests/support/data.ts";
 import { timeCommand, type Timed } from "./timing.ts";
 
 export const PSEUDO = `${DATA}/pseudo/dojo-pbe-sr`;
+export const RELATIVISTIC = `${DATA}/pseudo/dojo-pbe-fr`;
 export const PW_SETTINGS = {
   OMP_NUM_THREADS: "1",
   OPENBLAS_NUM_THREADS: "1",
@@ -31,10 +32,12 @@ export interface PwJob {
   threshold?: number;
   /** In Ry/bohr. Default 4e-4, as ours. */
   maxForce?: number;
+  /** With the fully relativistic files, and forces and stress if it is `derived`. */
+  soc?: { derived?: boolean };
 }
 
-export function pseudopotentialsOf(structure: Structure): Pseudopotential[] {
-  return elementsOf(structure).map((z) => parsePseudopotential(Deno.readFileSync(`${PSEUDO}/${symbolOf(z)}.upf`)));
+export function pseudopotentialsOf(structure: Structure, folder: string = PSEUDO): Pseudopotential[] {
+  return elementsOf(structure).map((z) => parsePseudopotential(Deno.readFileSync(`${folder}/${symbolOf(z)}.upf`)));
 }
 
 /** A relaxation ends at Pafnuty's default force and stress, whatever the energy does. */
@@ -49,13 +52,15 @@ export function runPw(folder: string, structure: Structure, job: PwJob, runs = 1
   Deno.writeTextFileSync(
     `${folder}/pw.in`,
     `&control
-calculation='${calculation}', pseudo_dir='${PSEUDO}', outdir='out', verbosity='high'
+calculation='${calculation}', pseudo_dir='${job.soc ? RELATIVISTIC : PSEUDO}', outdir='out', verbosity='high'
 forc_conv_thr=${job.maxForce ?? 4e-4}, etot_conv_thr=1
+${job.soc?.derived ? "tprnfor=.true., tstress=.true." : ""}
 /
 &system
 ibrav=0, nat=${atoms.length}, ntyp=${symbols.length}, ecutwfc=${cutoff}, nbnd=${bands}, nosym=${job.list !== undefined}
 occupations='smearing', smearing='fd', degauss=${2 * 500 * HARTREE_PER_KELVIN}
 ${isMolecule ? "assume_isolated='mt'" : ""}
+${job.soc ? "noncolin=.true., lspinorb=.true." : ""}
 /
 &electrons
 conv_thr=${threshold}, diago_full_acc=${calculation === "bands"}

@@ -1,10 +1,11 @@
-// ./dev validate [pb|sum|apbs|dft|green|forces|relax|md|bands|eos]
+// ./dev validate [pb|sum|apbs|dft|green|forces|relax|md|bands|eos|spinors]
 
 import { validateApbsExamples } from "./validate_apbs.ts";
 import { validateDft } from "./validate_dft.ts";
 import { validateForces } from "./validate_forces.ts";
 import { validateGreen } from "./validate_green.ts";
 import { validatePoissonBoltzmann } from "./validate_pb.ts";
+import { validateSpinors } from "./validate_spinors.ts";
 import { validateSum } from "./validate_sum.ts";
 import { validateBands, validateDynamics, validateEos, validateRelax } from "./validate_workflows.ts";
 
@@ -19,6 +20,7 @@ const PARTS: Record<string, () => Promise<boolean>> = {
   md: validateDynamics,
   bands: validateBands,
   eos: validateEos,
+  spinors: validateSpinors,
 };
 
 for (const name of Deno.args.length > 0 ? Deno.args : Object.keys(PARTS)) {

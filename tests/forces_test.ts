@@ -126,3 +126,17 @@ dataTest("forces: displaced aluminium has those of another program", async () =>
   within(ours.forces, forces, 2e-4);
   within(ours.stress, stress, 5e-6);
 });
+
+dataTest("forces: spinors, with spin-orbit coupling, GGA, k-points and canted moments", () => {
+  const header = 'Lattice="4.2 0.1 0 -2.1 3.7 0 0.1 0.2 3.5" Properties=species:S:1:pos:R:3:initial_magmoms:R:3';
+  const iodine = parsePseudopotential(Deno.readFileSync(`${DATA}/pseudo/dojo-pbe-fr/I.upf`));
+  return checkSlopes(structureOf(header, "I 0 0 0 0 1 1", "N 2.1 1.25 1.4 2 0 0"), {
+    pseudopotentials: [iodine, ...dojo("N")],
+    soc: true,
+    kpoints: [1, 1, 2],
+    kshift: [0, 0, 0.5],
+    temperature: 3000,
+    degree: 4,
+    cellSize: 2,
+  });
+});

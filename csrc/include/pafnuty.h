@@ -193,8 +193,8 @@ PF_API pf_status pf_cell_products_create(pf_handle device, int32_t order, const 
  * rows of 16. */
 PF_API pf_status pf_cell_products_add(pf_handle products, const double* weights, int32_t length, pf_handle x,
                                       pf_handle y);
-/* The sum of some functionals of libxc, whose names are separated by spaces. Four `spins` are the fields of
- * dft/local_spin.h, they are collinear along an axis of each point's own. */
+/* The sum of some functionals of libxc, whose names are separated by spaces. Four `spins` are the
+ * noncollinear fields of dft/local_spin.h. */
 PF_API pf_status pf_functional_create(pf_handle device, const char* names, int32_t spins, int32_t* has_gradient,
                                       pf_handle* functional);
 /* Arrays are [spin][point], and `energies` is for each volume. If it has a gradient, `gradients` is [spin][axis][point]

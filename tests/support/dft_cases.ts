@@ -16,7 +16,7 @@ export interface DftCase {
 
 const FOLDER = `${DATA}/dft`;
 /** They were run at one cutoff. */
-const UNCONVERGED = ["o2-triplet", "cu-fcc"];
+const UNCONVERGED = ["o2-triplet", "cu-fcc", "gaas-soc"];
 
 export function structureOf(header: string, ...rows: string[]): Structure {
   return parseStructure(`${rows.length}\n${header}\n${rows.join("\n")}\n`, "a.xyz");
@@ -50,7 +50,7 @@ export function dftCase(name: string): DftCase {
       pseudopotentials: Object.values<string>(given.pseudopotentials).map((file) => parsePseudopotential(read(file))),
       kpoints: given.kpoints?.grid,
       kshift: given.kpoints?.shift,
-      spin: given.spin ?? "none",
+      ...given.spin?.startsWith("spin-orbit") ? { soc: true } : { spin: given.spin ?? "none" },
     },
     freeEnergy: given.free_energy,
     moment: given.total_moment ?? 0,
