@@ -45,7 +45,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   "dft-mixing": benchDftMixing,
   "spinors": () => benchSpinorStep(folder),
   "spinors-molecule": () => benchBesidePw(folder, "I2"),
-  "spinors-cell": () => benchBesidePw(folder, "Bi16"),
+  "spinors-cell": () => benchBesidePw(folder, "I16"),
   "convolution": benchConvolution,
   "green": () => benchGreen(folder),
   "benzene": () => benchBenzene(folder),

@@ -7,18 +7,17 @@ import { printHeader, printRow } from "./timing.ts";
 
 const TWO_RANKS = ["mpirun", "--oversubscribe", "-n", "2"];
 const COLUMNS = ["Program", "k-points", "Steps", "Seconds", "A step after the first", "F, Ha"];
-/** In Å: eight cubes of a body-centred lattice, as bismuth has under pressure. */
+/** In Å: eight cubes of a body-centred lattice, of about solid iodine's density under pressure. */
 const CUBES = Array.from(
   { length: 16 },
-  (_, k) => [1, 2, 4].map((bit) => 3.8 * Number((k & bit) > 0) + 1.9 * (k >> 3)),
+  (_, k) => [1, 2, 4].map((bit) => 3.6 * Number((k & bit) > 0) + 1.8 * (k >> 3)),
 );
 
-/** The cutoffs, in Ry, are the files' own for about 1e-4 Ha/atom. */
 const CASES: Record<string, [Structure, Pick<PwJob, "cutoff" | "bands">]> = {
-  I2: [structureOf("", "I 0 0 0", "I 0 0 2.67"), { cutoff: 70, bands: 18 }],
-  Bi16: [structureOf('Lattice="7.6 0 0 0 7.6 0 0 0 7.6"', ...CUBES.map((at) => `Bi ${at.join(" ")}`)), {
-    cutoff: 74,
-    bands: 260,
+  I2: [structureOf("", "I 0 0 0", "I 0 0 2.67"), { cutoff: 50, bands: 18 }],
+  I16: [structureOf('Lattice="7.2 0 0 0 7.2 0 0 0 7.2"', ...CUBES.map((at) => `I ${at.join(" ")}`)), {
+    cutoff: 50,
+    bands: 128,
   }],
 };
 

@@ -14,6 +14,8 @@ import { spinCouplingOf } from "../src/dft/terms/spin_coupling.ts";
 import { Box } from "../src/fem/box.ts";
 import { overGrid, PointGrid } from "../src/fem/point_grid.ts";
 import { solveHermitian } from "../src/linalg/dense.ts";
+import { angularMomentum, realHarmonics } from "../src/linalg/harmonics.ts";
+import { cross, IDENTITY, plus } from "../src/linalg/matrix3.ts";
 import { Block } from "../src/native/block.ts";
 import { Device } from "../src/native/device.ts";
 import { below, close, equal, relativeError, within } from "./support/assert.ts";
@@ -42,6 +44,21 @@ Deno.test("spin-orbit coupling: each j has a projector of rank 2j + 1, whose top
     within(matrix[last + 2 * (size - 2)] - matrix[last + 1], 1, 1e-14);
     within(solveHermitian(size, matrix).values, Array(size).fill(0).fill(1, 2 * l), 1e-13);
   }
+});
+
+Deno.test("spin-orbit coupling: the matrices of L turn the harmonics", () => {
+  const at = (point) => ((values) => (realHarmonics(4, ...point, values), values))(new Float64Array(25)), step = 1e-6;
+  IDENTITY.forEach((axis, k) => {
+    const [less, more] = [-step, step].map((angle) => at(plus(AXIS, cross(axis, AXIS), angle)));
+    for (let l = 1; l <= 4; l++) {
+      const matrix = angularMomentum(l)[k], own = at(AXIS).slice(l * l, (l + 1) ** 2);
+      within(
+        own.map((_, n) => own.reduce((sum, value, m) => sum + value * matrix[m * own.length + n], 0)),
+        own.map((_, n) => (less[l * l + n] - more[l * l + n]) / (2 * step)),
+        1e-8,
+      );
+    }
+  });
 });
 
 dataTest("spin-orbit coupling: UPF and psp8 give one operator, and equal channels of j give none", () => {
