@@ -3,7 +3,7 @@ import { groundState, parsePseudopotential, parseStructure } from "../mod.ts";
 // Three atoms cannot all oppose each other, so their moments settle 120° apart.
 const triangle = parseStructure(`3
 Properties=species:S:1:pos:R:3:initial_magmoms:R:3
-H  1.2  0     0   1    0.1  0
+H  1.2  0     0   0.9  0.1  0
 H -0.6  1.04  0  -0.4  0.9  0
 H -0.6 -1.04  0  -0.5 -0.8  0`);
 const pseudopotentials = [
