@@ -128,15 +128,18 @@ dataTest("forces: displaced aluminium has those of another program", async () =>
 });
 
 dataTest("forces: spinors, with spin-orbit coupling, GGA, k-points and canted moments", () => {
-  const header = 'Lattice="4.2 0.1 0 -2.1 3.7 0 0.1 0.2 3.5" Properties=species:S:1:pos:R:3:initial_magmoms:R:3';
+  const header = 'Lattice="4.2 0.1 0 -2.1 3.7 0 0.1 0.2 5.5" Properties=species:S:1:pos:R:3:initial_magmoms:R:3';
   const iodine = parsePseudopotential(Deno.readFileSync(`${DATA}/pseudo/dojo-pbe-fr/I.upf`));
-  return checkSlopes(structureOf(header, "I 0 0 0 0 1 1", "N 2.1 1.25 1.4 2 0 0"), {
-    pseudopotentials: [iodine, ...dojo("N")],
+  // The triangle's moments are frustrated, and start far from the directions that the iodide gives them.
+  const atoms = ["H 0 0 0 0.9 0 0", "H 2.1 1.25 0.1 -0.45 0.8 0", "H 0.1 2.4 0 -0.45 -0.8 0", "I 0.7 1.2 2.7 0 0 1"];
+  return checkSlopes(structureOf(header, ...atoms), {
+    pseudopotentials: [iodine, ...dojo("H")],
     soc: true,
+    charge: -1,
     kpoints: [1, 1, 2],
     kshift: [0, 0, 0.5],
-    temperature: 3000,
+    temperature: 1000,
     degree: 4,
-    cellSize: 2,
+    cellSize: 2.2,
   });
 });

@@ -7,6 +7,7 @@ import { Block } from "../native/block.ts";
 import { lowRankMixer } from "./low_rank_mixing.ts";
 import type { Mixer, Model, ScfState } from "./scf.ts";
 import { spinsOf, totalOf } from "./system.ts";
+import { type LinearStep, withTurning } from "./turning.ts";
 
 export const MIXINGS = ["ldos", "anderson", "kerker", "lrdm", "lrdma"] as const;
 export type Mixing = typeof MIXINGS[number];
@@ -26,13 +27,19 @@ export function mixerOf(model: Model, mixing: Mixing): Mixer {
   const anderson = new AndersonMixer(DEPTH, screening ? 0.8 : 0.5),
     weights = new Float64Array(system.spins * system.grid.count);
   for (const part of spinsOf(system, weights)) part.set(system.grid.weights);
+  const linear: LinearStep = (input, residual, isShifted) => {
+    if (isShifted) anderson.forgetLast();
+    return anderson.next(input, residual, weights);
+  };
+  const next = system.soc && system.spins === 4 ? withTurning(system, linear) : linear;
   let degree: number | undefined;
   return async (state) => {
-    if (state.solution.lowerDegree !== degree) anderson.forgetLast();
+    const isShifted = state.solution.lowerDegree !== degree;
     degree = state.solution.lowerDegree;
+
     const taken = await screening?.(model, totalOf(system, state.residual), state), screened = state.residual.slice();
     if (taken) { for (const part of spinsOf(system, screened)) addTo(part, taken, -1 / system.spins); }
-    return anderson.next(state.input, screened, weights);
+    return next(state.input, screened, isShifted);
   };
 }
 

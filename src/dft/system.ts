@@ -23,6 +23,7 @@ export interface AtomsAndPoints<Grid extends Points = Points> {
   spins: 1 | 2 | 4;
   /** Whether the states have two components. They do with four fields, and with spin-orbit coupling. */
   spinors?: boolean;
+  soc?: boolean;
 }
 
 /** The same on finite elements. */

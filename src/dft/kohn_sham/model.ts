@@ -21,7 +21,6 @@ export interface Problem
     Omit<System, "grid" | "cellSizes">,
     Pick<OrbitalSettings, "temperature" | "states" | "neglected" | "eigensolver" | "splitting"> {
   functional: readonly string[];
-  soc?: boolean;
   sampling: KpointSampling;
 }
 
