@@ -135,6 +135,8 @@ dataTest("forces: spinors, with spin-orbit coupling, GGA, k-points and canted mo
   return checkSlopes(structureOf(header, ...atoms), {
     pseudopotentials: [iodine, ...dojo("H")],
     soc: true,
+    // Their common direction is so soft that only a tight loop settles it.
+    accuracy: 1e-6,
     charge: -1,
     kpoints: [1, 1, 2],
     kshift: [0, 0, 0.5],
