@@ -24,14 +24,16 @@ const FEW_STATES = 0.01;
 export function mixerOf(model: Model, mixing: Mixing): Mixer {
   if (mixing === "lrdm" || mixing === "lrdma") return lowRankMixer(model, mixing === "lrdma");
   const { system } = model, screening = { ldos: byLocalStates, kerker: byKerker, anderson: undefined }[mixing];
-  const anderson = new AndersonMixer(DEPTH, screening ? 0.8 : 0.5),
-    weights = new Float64Array(system.spins * system.grid.count);
+  const weights = new Float64Array(system.spins * system.grid.count);
   for (const part of spinsOf(system, weights)) part.set(system.grid.weights);
-  const linear: LinearStep = (input, residual, isShifted) => {
-    if (isShifted) anderson.forgetLast();
-    return anderson.next(input, residual, weights);
+  const linear = (): LinearStep => {
+    const anderson = new AndersonMixer(DEPTH, screening ? 0.8 : 0.5);
+    return (input, residual, isShifted) => {
+      if (isShifted) anderson.forgetLast();
+      return anderson.next(input, residual, weights);
+    };
   };
-  const next = system.soc && system.spins === 4 ? withTurning(system, linear) : linear;
+  const next = system.soc && system.spins === 4 ? withTurning(system, linear) : linear();
   let degree: number | undefined;
   return async (state) => {
     const isShifted = state.solution.lowerDegree !== degree;

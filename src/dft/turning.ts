@@ -1,6 +1,6 @@
 // Spin-orbit coupling turns all moments together, so weakly that a linear mixer stalls: its long steps change their
-// lengths. So the mixer works at a fixed direction. When only the torque is left, the moments turn along it, by a
-// step of Barzilai and Borwein's.
+// lengths. Once it has, a new one works at a fixed direction. Whenever only the torque is left, the moments turn along
+// it, by a step of Barzilai and Borwein's. Without a stall they stay on an axis of symmetry, even a hard one.
 
 import { addTo } from "../core/arrays.ts";
 import { solveHermitian } from "../linalg/dense.ts";
@@ -23,6 +23,8 @@ import { type AtomsAndPoints, totalOf } from "./system.ts";
 /** The next input from one and its residual. `isShifted` tells that the map has changed a little since the last. */
 export type LinearStep = (input: Float64Array, residual: Float64Array, isShifted: boolean) => Float64Array;
 
+/** A mixer has stalled if so many steps have not halved the residual's square. */
+const PATIENCE = 5;
 /** In radians. */
 const FIRST_TURN = 0.15, MOST_TURN = 0.4;
 /** A torque is all that is left if the rest has this share of its square, and it has changed by this share in a step. */
@@ -30,8 +32,9 @@ const REST = 0.5, STEADY = 0.3;
 /** About an axis with less than this share of ∫ m², they are near one line. A turn about that is the mixer's own. */
 const LEAST_INERTIA = 0.05;
 
-export function withTurning(system: AtomsAndPoints, step: LinearStep): LinearStep {
-  const { grid } = system;
+export function withTurning(system: AtomsAndPoints, newMixer: () => LinearStep): LinearStep {
+  const { grid } = system, sizes: number[] = [];
+  let step = newMixer(), isHeld = false;
   const turned = (field: Float64Array, matrix: Matrix3, ofCharge = 1): Float64Array => {
     const m = magnetisationOf(system, field), total = totalOf(system, field);
     const rows = matrix.map((row) =>
@@ -59,8 +62,14 @@ export function withTurning(system: AtomsAndPoints, step: LinearStep): LinearSte
     }, [0, 0, 0]);
     const generator = transpose(IDENTITY.map((unit) => cross(torque, unit)));
     const rest = addTo(residual.slice(), turned(input, generator, 0), -1), back = transpose(frame);
-    const next = step(turned(input, back), turned(rest, back), isShifted || hasTurned);
     const square = 4 * rest.reduce((sum, value, at) => sum + grid.weights[at % grid.count] * value * value, 0);
+    if (!isHeld) {
+      const size = square + dot(torque, moment), isSlow = size > Math.min(...sizes.slice(0, 1 - PATIENCE)) / 2;
+      sizes.push(size);
+      if (!isSlow || square > dot(torque, moment)) return step(input, residual, isShifted);
+      isHeld = true, step = newMixer();
+    }
+    const next = step(turned(input, back), turned(rest, back), isShifted || hasTurned);
     hasTurned = square < REST * dot(torque, moment) && norm(plus(torque, before, -1)) < STEADY * norm(torque);
     before = torque;
     if (hasTurned) {
