@@ -137,3 +137,22 @@ dataTest("forces: displaced aluminium has those of another program", async () =>
   within(ours.forces, forces, 2e-4);
   within(ours.stress, stress, 5e-6);
 });
+
+dataTest("forces: spinors, with spin-orbit coupling, GGA, k-points and canted moments", () => {
+  const header = 'Lattice="4.2 0.1 0 -2.1 3.7 0 0.1 0.2 5.5" Properties=species:S:1:pos:R:3:initial_magmoms:R:3';
+  const iodine = parsePseudopotential(Deno.readFileSync(`${DATA}/pseudo/dojo-pbe-fr/I.upf`));
+  // The triangle's moments are frustrated, and start far from the directions that the iodide gives them.
+  const atoms = ["H 0 0 0 0.9 0 0", "H 2.1 1.25 0.1 -0.45 0.8 0", "H 0.1 2.4 0 -0.45 -0.8 0", "I 0.7 1.2 2.7 0 0 1"];
+  return checkSlopes(structureOf(header, ...atoms), {
+    pseudopotentials: [iodine, ...dojo("H")],
+    soc: true,
+    // Their common direction is so soft that only a tight loop settles it.
+    accuracy: 1e-6,
+    charge: -1,
+    kpoints: [1, 1, 2],
+    kshift: [0, 0, 0.5],
+    temperature: 1000,
+    degree: 4,
+    cellSize: 2.2,
+  });
+});

@@ -15,6 +15,7 @@ import { CUBE_FLAGS, DftCubes } from "./dft_cubes.ts";
 import { GREEN_FLAGS, greenOptionsOf } from "./dft_green.ts";
 import { readIons } from "./dft_ions.ts";
 import { ORBITAL_FREE_FLAGS, orbitalFreeAdvice, orbitalFreeOptionsOf } from "./dft_orbital_free.ts";
+import { spinOptionsOf } from "./dft_spin.ts";
 import { describeDerivatives, describeGroundState, stepLine } from "./dft_text.ts";
 import { checkOutput, readInput, statOf, writeOutputs } from "./files.ts";
 
@@ -39,7 +40,9 @@ export const dft: Command = {
     "kshift": { value: "S,S,S", bare: "0.5,0.5,0.5", help: "shift the grid by half a step, or by so many steps" },
     "temperature": { value: "K", help: "of the Fermi-Dirac filling (500)" },
     "charge": { value: "Q", help: "the net charge (0)" },
-    "spin": { value: "none|collinear", help: "(collinear if the file has moments, else none)" },
+    "spin": { value: "KIND", help: "none, collinear or noncollinear (none, or as the file's moments need)" },
+    "soc": { help: "spin-orbit coupling, from fully relativistic pseudopotentials" },
+    "spin-axis": { value: "X,Y,Z", help: "turn the starting moments together, so that z goes there" },
     "accuracy": { value: "A", help: "of the free energy, in hartree for each atom (1e-4)" },
     "forces": { help: "the force on each atom, in hartree/bohr" },
     "stress": { help: "a crystal's stress, +∂F/∂ε over the volume, in hartree/bohr³" },
@@ -55,6 +58,10 @@ export const dft: Command = {
     "max-iterations": { value: "N", help: "the most steps of the self-consistent loop (100)" },
     "eigensolver": { value: "NAME", help: `expert: ${EIGENSOLVERS.join(", ")} (preconditioned)` },
     "spectrum-splitting": { help: "expert: leave the full states unsolved within their span, until the end" },
+    "grids": {
+      value: "1|2",
+      help: "expert: with 2, the first steps have elements of a lower degree (2 for spinors, else 1)",
+    },
     "states": { value: "N", help: "expert: the fewest of each k-point and spin (a few more than are filled)" },
     "no-symmetry": { help: "expert: reduce the k-points by time reversal alone" },
     "degree": { value: "P", help: "expert: of the elements, 2 to 8 (by the accuracy)" },
@@ -145,13 +152,14 @@ export function settingsOf(args: Arguments): DftOptions {
     symmetry: !args.has("no-symmetry"),
     temperature: args.number("temperature"),
     charge: args.number("charge"),
-    spin: args.text<"none">("spin"),
+    ...spinOptionsOf(args),
     accuracy: args.number("accuracy"),
     forces: args.has("forces"),
     stress: args.has("stress"),
     mixing: args.text<"ldos">("mixing"),
     eigensolver: args.text<"preconditioned">("eigensolver"),
     splitting: args.has("spectrum-splitting"),
+    grids: args.number("grids"),
     states: args.number("states"),
     degree: args.number("degree"),
     cellSize: args.number("cell-size"),

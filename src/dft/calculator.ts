@@ -3,6 +3,7 @@ import { addTo } from "../core/arrays.ts";
 import { ConvergenceError, InputError } from "../core/errors.ts";
 import { Job } from "../core/job.ts";
 import { checkKeys, checkRange } from "../core/validate.ts";
+import type { Vector3 } from "../linalg/matrix3.ts";
 import { Device } from "../native/device.ts";
 import { loadLibrary } from "../native/library.ts";
 import { atomicDensity } from "./atomic_density.ts";
@@ -19,6 +20,7 @@ import { type Derivatives, derivativesOf } from "./kohn_sham/derivatives.ts";
 import { type KohnShamModel, kohnShamModel, type Problem } from "./kohn_sham/model.ts";
 import { resultOf } from "./kohn_sham/summary.ts";
 import { Trail } from "./kohn_sham/trail.ts";
+import { twoGridFor } from "./kohn_sham/two_grid.ts";
 import { mixerOf } from "./mixing.ts";
 import { checkDftOptions, type DftOptions, type DftSettings } from "./options.ts";
 import { orbitalFreeGroundState, type OrbitalFreeTrail } from "./orbital_free/ground_state.ts";
@@ -55,6 +57,13 @@ const OF_LOOP = 0.5, LOOSEST = 300;
 const WIDENINGS = 2;
 
 const converged = new WeakMap<Calculator, Converged>();
+
+const sharedAxes = new WeakMap<Calculator, Vector3[]>();
+
+/** From now on it uses only the symmetry that the moments have along each of these spin axes. */
+export function shareSymmetry(calculator: Calculator, axes: Vector3[]): void {
+  sharedAxes.set(calculator, axes);
+}
 
 /** That of the last `compute`, if it succeeded. It is the calculator's own, and lasts until the next or the disposal. */
 export function lastConverged(calculator: Calculator): Converged | undefined {
@@ -159,7 +168,7 @@ export class Calculator implements Disposable {
     const { problem, notes, identity } = await job.phase(
       "setup",
       "atoms",
-      () => problemOf(device, structure, settings, this.#ionsOf(device, structure, settings)),
+      () => problemOf(device, structure, settings, this.#ionsOf(device, structure, settings), sharedAxes.get(this)),
     );
     this.#options.resume = undefined;
     if (green) return await greenGroundState({ problem, notes, identity }, green, job);
@@ -206,13 +215,19 @@ export class Calculator implements Disposable {
         }
         settings.onStep?.(all);
       };
-      const outcome = await runScf(model, start?.density ?? free, mixerOf(model, settings.mixing), {
-        tolerance: OF_SCF * allowed * looseness,
+      const tolerance = OF_SCF * allowed * looseness;
+      const twoGrid = owned.use(
+        start ? undefined : await twoGridFor(problem, mesh, model, settings.grids, tolerance, job),
+      );
+      const looped = { ...model, solver: twoGrid ?? model.solver };
+      const outcome = await runScf(looped, start?.density ?? free, mixerOf(looped, settings.mixing), {
+        tolerance,
         firstError: start?.error,
         maxIterations,
         steps,
         onStep,
       }, job);
+      twoGrid?.finish();
       model.solver.solveAll();
       const found = resultOf(problem, mesh, model, outcome), gap = gapOf(found), { density } = outcome.solution;
       const result = { ...found, ...gap && { gap }, accuracy, notes };

@@ -31,3 +31,17 @@ export function realHarmonics(highest: number, x: number, y: number, z: number, 
     sine = x * sine + y * cosine, cosine = turned, first *= 2 * m + 1;
   }
 }
+
+/** For x, y and z, the real matrix ⟨Yₗₘ|L|Yₗₙ⟩/i by rows, where L = -i r × ∇. A negative m is a sine. */
+export function angularMomentum(l: number): Float64Array[] {
+  const size = 2 * l + 1, [x, y, z] = [0, 1, 2].map(() => new Float64Array(size * size));
+  const set = (matrix: Float64Array, m: number, n: number, entry: number): void => {
+    matrix[(l + m) * size + l + n] = entry, matrix[(l + n) * size + l + m] = -entry;
+  };
+  for (let m = 0; m < l; m++) {
+    const raising = Math.sqrt((l - m) * (l + m + 1) / (m === 0 ? 2 : 4));
+    set(x, -m - 1, m, -raising), set(y, m + 1, m, raising), set(z, -m - 1, m + 1, m + 1);
+    if (m > 0) set(x, m + 1, -m, raising), set(y, -m - 1, -m, raising);
+  }
+  return [x, y, z];
+}
