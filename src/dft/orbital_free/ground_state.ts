@@ -48,7 +48,7 @@ export async function orbitalFreeGroundState(
     { accuracy, kinetic, lambda, kernelTerms, solver, resume, onCheckpoint } = settings;
   const electrons = ionicCharge({ structure, species }) - settings.charge, count = structure.atomicNumbers.length;
   if (!(electrons > 0)) throw new InputError(`the charge ${settings.charge} leaves no electron`, "Give a smaller one");
-  if (settings.fields) checkFieldOptions(settings.fields, 1, 1);
+  if (settings.fields) checkFieldOptions(settings.fields, { spins: 1, spinors: false }, 1);
   const atoms: Atoms = { device, structure, species, electrons, spins: 1 }, gas = gasOf(atoms, settings);
   const notes = [...ions.notes, ...gas.notes], identity = identityOf(structure, ions, settings);
   let saved = resume && await job.phase("checkpoint", "reading", () => openCheckpoint(resume, identity));
