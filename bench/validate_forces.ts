@@ -11,7 +11,7 @@ function largestDifference(ours: number[][], theirs: number[][]): number {
 
 export async function validateForces(): Promise<boolean> {
   let passed = true;
-  printHeader("Case", "Forces, Ha/bohr", "Stress, Ha/bohr³", "Steps", "Seconds", "Of them for both", "");
+  printHeader("Case", "Forces, Ha/bohr", "Stress, Ha/bohr³", "Steps", "Seconds", "Both add", "");
   for (const name of CASES) {
     const { structure, options, forces, stress } = dftCase(name);
     if (!forces) continue;
@@ -26,7 +26,7 @@ export async function validateForces(): Promise<boolean> {
       ofStress?.toExponential(1) ?? "",
       ours.scfIterations,
       total.toFixed(1),
-      `${(100 * own / total).toFixed(0)}%`,
+      `${(100 * own / (total - own)).toFixed(0)}%`,
       holds ? "ok" : "FAILED",
     );
   }

@@ -101,7 +101,7 @@ const SPINS = ["none", "collinear", "noncollinear"] as const;
 export const METHODS = ["fe", "green", "orbital-free"] as const;
 
 const KEYS =
-  ("method green pseudopotentials allElectron xc kpoints kshift symmetry temperature charge spin soc spinAxis accuracy mixing eigensolver " +
+  ("method green orbitalFree pseudopotentials allElectron xc kpoints kshift symmetry temperature charge spin soc spinAxis accuracy mixing eigensolver " +
     "splitting grids states degree cellSize vacuum maxIterations onStep onCheckpoint resume fields forces stress device")
     .split(" ");
 
@@ -129,7 +129,7 @@ export function spinOf(
 }
 
 export function checkDftOptions(structure: Structure, options: DftOptions): DftSettings {
-  checkKeys(options, [...KEYS, "orbitalFree", ...JOB_KEYS]);
+  checkKeys(options, [...KEYS, ...JOB_KEYS]);
   if ((options.pseudopotentials === undefined) !== (options.allElectron === true)) {
     throw new InputError(
       options.allElectron ? "an all-electron run takes no pseudopotentials" : "there are no pseudopotentials",

@@ -6,7 +6,7 @@ import { ELECTRON_MASSES_PER_DALTON, FEMTOSECONDS_PER_UNIT, HARTREE_PER_KELVIN }
 import { ConvergenceError, InputError } from "../../core/errors.ts";
 import { checkChoice, checkInteger, checkKeys, checkRange } from "../../core/validate.ts";
 import type { Structure } from "../inputs.ts";
-import { Motion } from "./motion.ts";
+import { Inertia } from "./inertia.ts";
 import { moved, Run, StepFailure, WORKFLOW_KEYS } from "./run.ts";
 import type { ForceResult, ForceSource, Frame, WorkflowOptions, WorkflowResult, WorkflowStep } from "./source.ts";
 import { langevin, normalsOf, rescaled, THERMOSTATS } from "./thermostat.ts";
@@ -111,12 +111,12 @@ export async function molecularDynamics<Result extends ForceResult>(
     "seed": String(seed),
   });
   const masses = Array.from(massesOf(structure), (mass) => mass * ELECTRON_MASSES_PER_DALTON);
-  const motion = new Motion(structure, masses, keepsOwn, thermostat === "langevin"), { degreesOfFreedom } = motion;
+  const inertia = new Inertia(structure, masses, keepsOwn, thermostat === "langevin"), { degreesOfFreedom } = inertia;
   if (degreesOfFreedom === 0) throw new InputError("no atom can move against another", "Free some, or give more atoms");
   const dt = timeStep / FEMTOSECONDS_PER_UNIT, kT = HARTREE_PER_KELVIN * ionTemperature;
   const kinetic = (velocities: Vector): number => innerProduct(velocities, velocities) / 2;
   const noiseAt = (positions: Vector, stream: number): number[] =>
-    times(Math.sqrt(kT), motion.allowed(positions, positions.map(normalsOf(seed, stream))));
+    times(Math.sqrt(kT), inertia.allowed(positions, positions.map(normalsOf(seed, stream))));
   const heated = (positions: Vector, velocities: Vector, stream: number): Vector =>
     thermostat === "none" ? velocities : (thermostat === "csvr" ? rescaled : langevin)(
       velocities,
@@ -126,7 +126,7 @@ export async function molecularDynamics<Result extends ForceResult>(
 
   const frameOf = ({ positions, velocities, result, history }: State<Result>): Frame<Result, DynamicsStep> => ({
     index: history.length - 1,
-    structure: { ...moved(structure, positions), velocities: Float64Array.from(motion.unweighted(velocities)) },
+    structure: { ...moved(structure, positions), velocities: Float64Array.from(inertia.unweighted(velocities)) },
     result,
     step: history.at(-1)!,
   });
@@ -152,9 +152,9 @@ export async function molecularDynamics<Result extends ForceResult>(
     if (state) {
       velocities = heated(positions, state.velocities, 2 * index - 1);
       heat += kinetic(velocities) - kinetic(state.velocities);
-      velocities = sumOf(velocities, motion.accelerations(state.result.forces!), dt / 2);
-      positions = sumOf(positions, motion.unweighted(velocities), dt);
-    } else if (keepsOwn) velocities = motion.given;
+      velocities = sumOf(velocities, inertia.accelerations(state.result.forces!), dt / 2);
+      positions = sumOf(positions, inertia.unweighted(velocities), dt);
+    } else if (keepsOwn) velocities = inertia.given;
     else {
       const drawn = noiseAt(positions, 0);
       velocities = times(Math.sqrt(degreesOfFreedom * kT / 2 / kinetic(drawn)) || 0, drawn);
@@ -166,7 +166,7 @@ export async function molecularDynamics<Result extends ForceResult>(
         throw new ConvergenceError(error.message, best);
       });
     if (state) {
-      const kicked = sumOf(velocities, motion.accelerations(result.forces!), dt / 2);
+      const kicked = sumOf(velocities, inertia.accelerations(result.forces!), dt / 2);
       velocities = heated(positions, kicked, 2 * index);
       heat += kinetic(velocities) - kinetic(kicked);
     }

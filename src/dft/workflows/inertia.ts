@@ -9,7 +9,7 @@ import { innerProduct, type Vector } from "./vectors.ts";
 /** Rigid motions with less than this share of the kinetic energy are at rest. */
 const AT_REST = 1e-8;
 
-export class Motion {
+export class Inertia {
   readonly degreesOfFreedom: number;
   /** From the structure's own velocities. */
   readonly given: Vector;
