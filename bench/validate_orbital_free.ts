@@ -86,13 +86,13 @@ async function validateBulk(): Promise<boolean> {
   table.row("Its formation", alloy - (3 * lowest[0] + lowest[1]) / 4, -0.01, 3e-3);
 
   const edge = Math.cbrt(4 * 15.68) / ANGSTROM_PER_BOHR,
-    full = withoutOrbitals(blps(), { kinetic: "wgc-full" }, { forces: true });
+    full = withoutOrbitals(blps(), { kinetic: "wgc-full", kernelTerms: 4 }, { forces: true });
   const perfect = await groundState(fcc(edge, 3), full),
-    structure = fcc(edge * Math.cbrt(107 / 108), 3, AL, 1),
+    structure = fcc(edge, 3, AL, 1),
     holed = await groundState(structure, full);
   const formation = EV_PER_HARTREE * (holed.freeEnergy - 107 / 108 * perfect.freeEnergy);
   const neighbour = holed.forces!.find((_, atom) => Math.hypot(...vectorAt(structure.positions, atom)) < 0.8 * edge)!;
-  table.row("A vacancy among 108 sites at constant density, wgc-full, eV", formation, 0.915, 0.02, 3);
+  table.row("A vacancy among 108 sites, wgc-full with the thesis's 4 terms, eV", formation, 0.915, 0.02, 3);
   table.row("The force on its neighbour, eV/bohr", EV_PER_HARTREE * Math.hypot(...neighbour), 0.141, 0.01, 3);
   return table.passed;
 }

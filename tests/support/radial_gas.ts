@@ -21,7 +21,7 @@ function onGrid(count: number, ...[ionAt, electrons, lambda, lda]: Parameters<ty
   // Between each point and the next. Past the last, u is zero.
   const links = r.map((x) => lambda / 2 * 4 * Math.PI * x * Math.exp(step / 2) / step);
   const sum = (terms: Float64Array) => terms.reduce((a, b) => a + b);
-  for (let u = r.map((x) => Math.exp(-x)), before = Infinity;;) {
+  for (let u = r.map((x) => Math.exp(-x)), before = Infinity, left = 5000; left > 0; left--) {
     const norm = Math.sqrt(electrons / sum(u.map((value, k) => weights[k] * value ** 2)));
     u = u.map((value) => norm * value);
     const density = u.map((value) => value ** 2),
@@ -54,6 +54,7 @@ function onGrid(count: number, ...[ionAt, electrons, lambda, lda]: Parameters<ty
       pivots[k] -= links[k - 1] ** 2 / pivots[k - 1], change[k] += links[k - 1] / pivots[k - 1] * change[k - 1];
     }
     for (let k = count - 1; k >= 0; k--) change[k] = (change[k] + links[k] * (change[k + 1] ?? 0)) / pivots[k];
-    u = u.map((value, k) => value - 0.5 * change[k]);
+    u = u.map((value, k) => value - Math.min(0.5, 2 / electrons) * change[k]);
   }
+  throw new Error("the radial atom did not converge");
 }
