@@ -21,7 +21,7 @@ function onGrid(count: number, ...[ionAt, electrons, lambda, lda]: Parameters<ty
   // Between each point and the next. Past the last, u is zero.
   const links = r.map((x) => lambda / 2 * 4 * Math.PI * x * Math.exp(step / 2) / step);
   const sum = (terms: Float64Array) => terms.reduce((a, b) => a + b);
-  for (let u = r.map((x) => Math.exp(-x)), before = Infinity, left = 5000; left > 0; left--) {
+  for (let u = r.map((x) => Math.exp(-x)), before = Infinity, share = 0.5, left = 20_000; left > 0; left--) {
     const norm = Math.sqrt(electrons / sum(u.map((value, k) => weights[k] * value ** 2)));
     u = u.map((value) => norm * value);
     const density = u.map((value) => value ** 2),
@@ -41,6 +41,7 @@ function onGrid(count: number, ...[ionAt, electrons, lambda, lda]: Parameters<ty
       ),
     );
     if (Math.abs(energy - before) < 1e-11 * Math.abs(energy)) return energy;
+    if (energy > before) share *= 0.9;
     before = energy;
     const potential = ion.map((value, k) => value + 5 / 3 * gas[k] + xc.potential[k] + hartree[k]);
     const slopes = u.map((value, k) => flux[k] - (flux[k - 1] ?? 0) + weights[k] * potential[k] * value);
@@ -54,7 +55,7 @@ function onGrid(count: number, ...[ionAt, electrons, lambda, lda]: Parameters<ty
       pivots[k] -= links[k - 1] ** 2 / pivots[k - 1], change[k] += links[k - 1] / pivots[k - 1] * change[k - 1];
     }
     for (let k = count - 1; k >= 0; k--) change[k] = (change[k] + links[k] * (change[k + 1] ?? 0)) / pivots[k];
-    u = u.map((value, k) => value - Math.min(0.5, 2 / electrons) * change[k]);
+    u = u.map((value, k) => value - share * change[k]);
   }
   throw new Error("the radial atom did not converge");
 }
