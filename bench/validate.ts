@@ -1,4 +1,4 @@
-// ./dev validate [pb|sum|apbs|dft|green|forces|relax|md|bands|eos|orbital-free|cluster]
+// ./dev validate [NAME...]
 
 import { validateApbsExamples } from "./validate_apbs.ts";
 import { validateDft } from "./validate_dft.ts";
@@ -6,6 +6,7 @@ import { validateForces } from "./validate_forces.ts";
 import { validateGreen } from "./validate_green.ts";
 import { validateCluster, validateOrbitalFree } from "./validate_orbital_free.ts";
 import { validatePoissonBoltzmann } from "./validate_pb.ts";
+import { validateSpinors } from "./validate_spinors.ts";
 import { validateSum } from "./validate_sum.ts";
 import { validateBands, validateDynamics, validateEos, validateRelax } from "./validate_workflows.ts";
 
@@ -20,6 +21,7 @@ const PARTS: Record<string, () => Promise<boolean>> = {
   md: validateDynamics,
   bands: validateBands,
   eos: validateEos,
+  spinors: validateSpinors,
   "orbital-free": validateOrbitalFree,
   cluster: validateCluster,
 };

@@ -10,10 +10,12 @@ import { energyRows, systemRows } from "../report/dft_facts.ts";
 import { type Arguments, table } from "./command.ts";
 
 export function stepLine(steps: readonly ScfStep[], seconds: number): string {
-  const { freeEnergy, error } = steps.at(-1)!, before = steps.at(-2);
+  const { freeEnergy, error, lowerDegree } = steps.at(-1)!, before = steps.at(-2);
   const change = before ? `change ${(freeEnergy - before.freeEnergy).toExponential(1).padStart(8)}` : "";
   return `step ${String(steps.length).padStart(3)}  F ${freeEnergy.toFixed(8)} Ha  ${change.padEnd(15)}  ` +
-    `error ${error.toExponential(1).padEnd(7)}  ${seconds.toFixed(1)} s`;
+    `error ${error.toExponential(1).padEnd(7)}  ${seconds.toFixed(1)} s${
+      lowerDegree ? `  at degree ${lowerDegree}` : ""
+    }`;
 }
 
 export function describeGroundState(result: DftResult, structure: Structure): string {
@@ -25,19 +27,21 @@ export function describeGroundState(result: DftResult, structure: Structure): st
   return warning + table([...energies, ...systemRows(result, structure, plain)]);
 }
 
-/** The rows that --forces and --stress ask for, each after a line break. */
+/** The atoms' moments, and the rows that --forces and --stress ask for, each after a line break. */
 export function describeDerivatives(
-  { forces, stress }: DftResult,
+  { forces, stress, atomicMoments }: DftResult,
   { atomicNumbers }: Structure,
   args: Arguments,
 ): string {
   const row = (name: string, values: number[], decimals: number): string =>
     `\n${name.padEnd(10)}${values.map((value) => plain(value, decimals).padStart(14)).join("")}`;
-  const rows: string[] = [];
+  const byAtom = (vectors: number[][], decimals: number): string[] =>
+    vectors.map((vector, atom) => row(`${atom + 1} ${symbolOf(atomicNumbers[atom])}`, vector, decimals));
+  const rows = atomicMoments ? ["\n\nMoments, μB", ...byAtom(atomicMoments, 4)] : [];
   if (forces && args.has("forces")) {
     rows.push(
       "\n\nForces, Ha/bohr",
-      ...forces.map((force, atom) => row(`${atom + 1} ${symbolOf(atomicNumbers[atom])}`, force, 6)),
+      ...byAtom(forces, 6),
     );
   }
   if (stress && args.has("stress")) {

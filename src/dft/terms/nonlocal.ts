@@ -10,6 +10,7 @@ import type { Basis } from "../kohn_sham/basis.ts";
 import { type AtomProjectors, type Patch, Projectors } from "../projectors.ts";
 import { remembered } from "../species.ts";
 import { spheresOf, type System } from "../system.ts";
+import { spinCouplingOf } from "./spin_coupling.ts";
 
 export interface NodePatch extends Patch {
   /** Each row's place among the atom's integrals. */
@@ -43,6 +44,7 @@ const functionsOf = remembered(({ projectors }, q0: number): SphereFunctions => 
     })),
   };
 });
+const couplingOf = remembered(({ projectors }) => spinCouplingOf(projectors));
 
 /** The projectors of each element's atoms on their own quadrature. */
 export function projectorSpheres(system: System, degree: number): Generator<Spheres> {
@@ -71,11 +73,13 @@ export class Nonlocal extends Projectors {
   /** Nothing if no atom has a projector. */
   static of(system: System, basis: Basis): Nonlocal | undefined {
     const { species, structure } = system, atoms: AtomIntegrals[] = [];
+    const couples = [...species.values()].some(({ projectors }) => projectors.some(({ spinOrbit }) => spinOrbit));
     for (const spheres of projectorSpheres(system, basis.degree)) {
       for (const integrals of spheres.integrals(shapesOf(basis.degree))) {
-        const atom = integrals.centre, { projectors } = species.get(structure.atomicNumbers[atom])!;
-        const strengths = projectors.flatMap(({ l, strength }) => Array(2 * l + 1).fill(strength));
-        atoms.push({ atom, strengths, patches: patchesOf(basis, integrals, strengths.length) });
+        const atom = integrals.centre, one = species.get(structure.atomicNumbers[atom])!;
+        const strengths = one.projectors.flatMap(({ l, strength }) => Array(2 * l + 1).fill(strength));
+        const coupling = couples ? couplingOf(one) : undefined;
+        atoms.push({ atom, strengths, coupling, patches: patchesOf(basis, integrals, strengths.length) });
       }
     }
     return atoms.length > 0 ? new Nonlocal(system, basis, atoms) : undefined;
