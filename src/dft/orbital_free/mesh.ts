@@ -51,9 +51,10 @@ export function meshOf(atoms: Atoms, settings: OrbitalFreeSettings, vacuum: numb
   const { structure, species } = atoms, { lambda, allElectron, accuracy } = settings, all = [...species.values()];
   if (allElectron) {
     const heaviest = Math.max(...all.map(({ charge }) => charge));
-    // The cusp is Z/λ, and the density there about Z³/λ^(3/2).
+    // The cusp is Z/λ, and the density there about Z³/λ^(3/2). A steeper cusp is also integrated worse.
+    const tolerance = accuracy * Math.min(1, lambda);
     const cellSize = settings.cellSize ??
-      Math.min(0.3 * Math.min(1, 2 * lambda) / heaviest, 20 * Math.sqrt(accuracy) * lambda ** 0.75 / heaviest ** 2);
+      Math.min(0.3 * Math.min(1, 2 * lambda) / heaviest, 20 * Math.sqrt(tolerance) * lambda ** 0.75 / heaviest ** 2);
     const mesh = discretise(structure, species, accuracy, { degree: settings.degree, cellSize, vacuum });
     checkMemory(
       atoms,
