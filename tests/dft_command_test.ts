@@ -118,7 +118,7 @@ Deno.test("dft: bad input gets its cause before any step, and leaves no file", a
     [["h2.xyz", "--memory", "0.01"], /need .* GiB of memory.*0.01 GiB are free/],
     [["h2.xyz", "--all-electron", "--pseudo", "Si.upf"], /only one/],
     [["h2.xyz", "--xc", "b3lyp"], /no functional b3lyp/],
-    [["h2.xyz", "--method", "waves"], /Choose one of: fe, green\./],
+    [["h2.xyz", "--method", "waves"], /Choose one of: fe, green, orbital-free\./],
     [["si2.xyz", "--kshift", "0.5"], /Give 3 numbers/],
     [["h2.xyz", "--report", "no/a.html"], /cannot be written/],
     [["h2.xyz", "--checkpoint", "h2.xyz"], /would replace an input/],
