@@ -62,8 +62,10 @@ interface State<Result> {
 
 /** If forces fall to this share of the limit but for a net force or torque, those are all that is left. */
 const RIGID_SHARE = 0.25;
-/** A step's forces may be off by this share of the last ones, and by at most this share of their own size. */
-const OF_LAST = 0.02, OF_OWN = 0.25;
+/** A step's forces may be off by this share of the size that is expected, and by at most this share of their own. */
+const OF_EXPECTED = 0.05, OF_OWN = 0.25;
+/** The share of the forces that the first step is expected to leave. */
+const FIRST_FALL = 0.08;
 
 /**
  * Moves the atoms that are not fixed, and on request the cell, to the nearest minimum of the free energy. If it does
@@ -117,6 +119,14 @@ export async function relax<Result extends ForceResult>(
   const sizeOf = (x: Vector, result: Result): number =>
     Math.max(innerForceOf(x, result), maxForce * stressOf(result) / maxStress);
 
+  /** They go on falling as in the last step. */
+  const expectedSize = ({ history, search, best }: State<Result>): number => {
+    const [last, before] = history.filter(({ accepted }) => accepted).toReversed().map((
+      { largestForce, largestStress = 0 },
+    ) => Math.max(largestForce, maxForce * largestStress / maxStress));
+    return sizeOf(search.base.x, best) * (before ? Math.min(1, last / before) : FIRST_FALL);
+  };
+
   /** Far from the minimum, rough forces serve. They are computed again if they prove small, so none ends a run. */
   const evaluate = async (x: Vector, state?: State<Result>): Promise<{ result: Result; step: WorkflowStep }> => {
     const compute = (rough: Wanted): ReturnType<typeof evaluate> =>
@@ -125,7 +135,7 @@ export async function relax<Result extends ForceResult>(
         { forces: true, stress: cell || undefined, ...rough },
         `step ${state?.history.length ?? 0}`,
       );
-    const first = await compute(state ? { forceError: OF_LAST * sizeOf(state.search.base.x, state.best) } : {});
+    const first = await compute(state ? { forceError: OF_EXPECTED * expectedSize(state) } : {});
     const { forceError } = first.result, size = sizeOf(x, first.result);
     if (forceError === undefined || (forceError <= OF_OWN * size && size > maxForce)) return first;
     const { result, step } = await compute({}), { seconds, scfIterations } = first.step;
