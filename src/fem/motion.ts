@@ -2,7 +2,7 @@
 //
 // Υ is trilinear in each cell, so all that it needs of a field is its integrals with the eight corners' shapes.
 
-import { apply, AXES, IDENTITY, type Matrix3, type Vector3 } from "../linalg/matrix3.ts";
+import { apply, AXES, IDENTITY, type Matrix3, plus, scaled, type Vector3 } from "../linalg/matrix3.ts";
 import { check, native } from "../native/library.ts";
 import type { Box } from "./box.ts";
 import type { PointGrid } from "./point_grid.ts";
@@ -18,6 +18,14 @@ export function momentsOf({ box, rule, axes }: PointGrid, a: Float64Array, b?: F
   const grid = Int32Array.of(...box.counts, rule.points.length), length = Math.min(a.length, b?.length ?? Infinity);
   check(native().pf_corner_moments(grid, Float64Array.from(rule.points), weights, a, b ?? null, length, moments));
   return moments;
+}
+
+/** In the motion of ∫ ∇u·∇v, the tensor that goes with the product of their slopes by the fractions a and b, times `factor`. */
+export function gradientTensor(box: Box, a: number, b: number, factor = 1): Matrix3 {
+  const [first, second] = [box.duals[a], box.duals[b]];
+  return IDENTITY.map((unit, i) =>
+    scaled(plus(plus(scaled(unit, box.metric(a, b)), second, -first[i]), first, -second[i]), factor)
+  );
 }
 
 /** The derivatives of an energy by the places of the cells' corners and of some centres, and by a strain of them all. */

@@ -3,9 +3,9 @@
 
 import { addTo } from "../../core/arrays.ts";
 import type { Job } from "../../core/job.ts";
-import { momentsOf, type Motion } from "../../fem/motion.ts";
+import { gradientTensor, momentsOf, type Motion } from "../../fem/motion.ts";
 import { PointGrid } from "../../fem/point_grid.ts";
-import { AXES, IDENTITY, plus, scaled } from "../../linalg/matrix3.ts";
+import { AXES } from "../../linalg/matrix3.ts";
 import { Block } from "../../native/block.ts";
 import type { System } from "../system.ts";
 import type { Basis } from "./basis.ts";
@@ -54,13 +54,7 @@ export async function addOrbitalMotion(
   directions.forEach(([a, b = a], which) => {
     // 2 ∂ₐψ ∂ᵦψ is what the square of their sum has beside their own squares.
     if (a !== b) addTo(addTo(moments[which], moments[a], -1), moments[b], -1);
-    const [first, second] = [box.duals[a], box.duals[b]];
-    motion.addTensor(
-      moments[which],
-      IDENTITY.map((unit, i) =>
-        plus(plus(scaled(unit, box.metric(a, b) / 2), second, -first[i] / 2), first, -second[i] / 2)
-      ),
-    );
+    motion.addTensor(moments[which], gradientTensor(box, a, b, 1 / 2));
   });
   const { density, field: levels } = sums.read();
   motion.addTensor(momentsOf(grid, levels));

@@ -1,8 +1,8 @@
 // The motion of integrals ∫ x y and ∫ ∇x·∇y, for sums of modes whose values on the nodes are held.
 
 import type { BoxModes } from "../../fem/box_modes.ts";
-import { momentsOf, type Motion } from "../../fem/motion.ts";
-import { AXES, IDENTITY, plus, scaled } from "../../linalg/matrix3.ts";
+import { gradientTensor, momentsOf, type Motion } from "../../fem/motion.ts";
+import { AXES, IDENTITY } from "../../linalg/matrix3.ts";
 import { Block } from "../../native/block.ts";
 import type { Device } from "../../native/device.ts";
 
@@ -60,10 +60,7 @@ export class FormMotion implements Disposable {
   finish(motion: Motion): void {
     const { grid } = this.#modes, { box } = grid, totals = this.#rigid ? this.#totals() : [];
     PAIRS.forEach(([a, b], k) => {
-      const [first, second] = [box.duals[a], box.duals[b]];
-      const tensor = IDENTITY.map((unit, i) =>
-        plus(plus(scaled(unit, box.metric(a, b)), second, -first[i]), first, -second[i])
-      );
+      const tensor = gradientTensor(box, a, b);
       if (this.#rigid) motion.addVirial(tensor, box.volume * totals[k]);
       else motion.addTensor(momentsOf(grid, this.#sums[k].read()), tensor);
     });

@@ -1,19 +1,16 @@
 // The motion of the electric field's energy, -∫ |∇φ|²/8π. Its tensor is Maxwell's, T = (∇φ ⊗ ∇φ - ½ |∇φ|²)/4π.
 
-import { momentsOf, type Motion } from "../../fem/motion.ts";
+import { gradientTensor, momentsOf, type Motion } from "../../fem/motion.ts";
 import type { PointGrid } from "../../fem/point_grid.ts";
 import { lagrangeValues } from "../../linalg/lagrange.ts";
-import { AXES, combine, dot, IDENTITY, plus, scaled } from "../../linalg/matrix3.ts";
+import { AXES, combine, dot, plus, scaled } from "../../linalg/matrix3.ts";
 
 /** `slopes` are those of φ by the box's fractions. */
 export function addFieldMotion(grid: PointGrid, slopes: Float64Array[], motion: Motion): void {
   const { box } = grid;
   for (const a of AXES) {
     for (const b of AXES.slice(a)) {
-      const [first, second] = [box.duals[a], box.duals[b]], factor = (a === b ? 1 : 2) / (8 * Math.PI);
-      const tensor = IDENTITY.map((unit, i) =>
-        scaled(plus(plus(scaled(unit, -box.metric(a, b)), second, first[i]), first, second[i]), factor)
-      );
+      const tensor = gradientTensor(box, a, b, -(a === b ? 1 : 2) / (8 * Math.PI));
       motion.addTensor(momentsOf(grid, slopes[a], slopes[b]), tensor);
     }
     if (!box.isPeriodic(a)) { for (const side of [0, 1]) addWall(grid, slopes, motion, a, side); }

@@ -116,14 +116,13 @@ export async function relax<Result extends ForceResult>(
   const innerForceOf = (x: Vector, { forces }: Result): number =>
     coordinates.largestForce(x, coordinates.withoutRigid(x, forces!.flat()));
   /** A stress counts as the force that is as many times over its limit. */
-  const sizeOf = (x: Vector, result: Result): number =>
-    Math.max(innerForceOf(x, result), maxForce * stressOf(result) / maxStress);
+  const largerOf = (force: number, stress = 0): number => Math.max(force, maxForce * stress / maxStress);
+  const sizeOf = (x: Vector, result: Result): number => largerOf(innerForceOf(x, result), stressOf(result));
 
   /** They go on falling as in the last step. */
   const expectedSize = ({ history, search, best }: State<Result>): number => {
-    const [last, before] = history.filter(({ accepted }) => accepted).toReversed().map((
-      { largestForce, largestStress = 0 },
-    ) => Math.max(largestForce, maxForce * largestStress / maxStress));
+    const [last, before] = history.filter(({ accepted }) => accepted).toReversed()
+      .map(({ largestForce, largestStress }) => largerOf(largestForce, largestStress));
     return sizeOf(search.base.x, best) * (before ? Math.min(1, last / before) : FIRST_FALL);
   };
 
@@ -174,9 +173,7 @@ export async function relax<Result extends ForceResult>(
     const { x } = state.search.base;
     if (largestStress <= maxStress) {
       if (largestForce <= maxForce) return resultOf(state, true);
-      if (
-        innerForceOf(x, state.best) <= RIGID_SHARE * maxForce
-      ) {
+      if (innerForceOf(x, state.best) <= RIGID_SHARE * maxForce) {
         const note = `A force of ${largestForce.toExponential(1)} Ha/bohr is left that would only shift or turn the ` +
           "whole structure. It is an error of the method, and the result stands to forces of that size.";
         return resultOf(state, true, note);
