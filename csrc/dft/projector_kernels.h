@@ -23,7 +23,10 @@ struct ProjectorTask {
   SpinCoupling spins;
 };
 
+// The first sets the products, and the second adds to the result what follows from them.
 template <class Real>
-void AddProjectors(const ProjectorTask<Real>& task);
+void Project(const ProjectorTask<Real>& task);
+template <class Real>
+void Expand(const ProjectorTask<Real>& task);
 
 }  // namespace pafnuty::cuda

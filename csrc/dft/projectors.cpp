@@ -38,6 +38,7 @@ class HostProjectors : public Projectors {
     Buffer<Real> sums(products * stride), coupled(sums.size());
     workers.For(patches.size(),
                 [&](std::size_t p) { Project(patches[p], entries, step, &sums[patches[p].product * stride]); });
+    if (shared.ranks) shared.Sum(patches.data(), phases.data(), complex, step.width, stride, sums.data());
     if (!spin_starts.empty()) {
       const SpinCoupling coupling{spin_starts.data(), spin_columns.data(), spin_values.data()};
       Buffer<Real> mixed(sums.size());

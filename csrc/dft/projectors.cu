@@ -34,11 +34,17 @@ MultiplyPatches(const __grid_constant__ ProjectorTask<Real> task) {
 }  // namespace
 
 template <class Real>
-void AddProjectors(const ProjectorTask<Real>& task) {
+void Project(const ProjectorTask<Real>& task) {
   using Tile = TileProduct<Real>;
-  const std::size_t width = task.step.width, across = Pieces(width, Tile::kColumns);
+  const std::size_t across = Pieces(task.step.width, Tile::kColumns);
   Launch(MultiplyPatches<Real, false>, dim3(task.patch_count, Pieces(task.most_projectors, Tile::kRows), across),
          Tile::kThreads, task);
+}
+
+template <class Real>
+void Expand(const ProjectorTask<Real>& task) {
+  using Tile = TileProduct<Real>;
+  const std::size_t width = task.step.width, across = Pieces(width, Tile::kColumns);
   if (task.mixed) {
     ForEach(task.patch_count * task.most_projectors * width, [=] __device__(std::size_t at) {
       const Patch& patch = task.patches[at / width / task.most_projectors];
@@ -59,7 +65,9 @@ void AddProjectors(const ProjectorTask<Real>& task) {
          Tile::kThreads, task);
 }
 
-template void AddProjectors(const ProjectorTask<float>&);
-template void AddProjectors(const ProjectorTask<double>&);
+template void Project(const ProjectorTask<float>&);
+template void Project(const ProjectorTask<double>&);
+template void Expand(const ProjectorTask<float>&);
+template void Expand(const ProjectorTask<double>&);
 
 }  // namespace pafnuty::cuda

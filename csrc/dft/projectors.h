@@ -2,6 +2,7 @@
 
 #include "core/gpu.h"
 #include "dft/projector_math.h"
+#include "dft/shared_atoms.h"
 #include "linalg/operator.h"
 
 namespace pafnuty {
@@ -20,6 +21,7 @@ struct ProjectorData : Object {
   // The matrix that couples the spins, if there is one.
   std::vector<int32_t> spin_starts, spin_columns;
   std::vector<double> spin_values;
+  SharedAtoms shared;
 };
 
 struct Projectors : ProjectorData {

@@ -39,20 +39,28 @@ class DeviceProjectors : public Projectors {
       spin_columns_.Assign(spin_columns);
       spin_values_.Assign(spin_values);
     }
-    AddProjectors<Real>({step,
-                         patches_.data(),
-                         patches.size(),
-                         most_rows_,
-                         most_projectors_,
-                         rows_.data(),
-                         values_.As<Real>(),
-                         strengths_.data(),
-                         workspace.Copy(phases.data(), phases.size()),
-                         complex,
-                         workspace.Take<Real>(products * step.width),
-                         workspace.Take<Real>(products * step.width),
-                         couples ? workspace.Take<Real>(products * step.width) : nullptr,
-                         {spin_starts_.data(), spin_columns_.data(), spin_values_.data()}});
+    const ProjectorTask<Real> task{step,
+                                   patches_.data(),
+                                   patches.size(),
+                                   most_rows_,
+                                   most_projectors_,
+                                   rows_.data(),
+                                   values_.As<Real>(),
+                                   strengths_.data(),
+                                   workspace.Copy(phases.data(), phases.size()),
+                                   complex,
+                                   workspace.Take<Real>(products * step.width),
+                                   workspace.Take<Real>(products * step.width),
+                                   couples ? workspace.Take<Real>(products * step.width) : nullptr,
+                                   {spin_starts_.data(), spin_columns_.data(), spin_values_.data()}};
+    Project(task);
+    if (shared.ranks) {
+      Scratch<Real> sums(products * step.width);
+      Download(sums.data(), task.products, sums.size() * sizeof(Real));
+      shared.Sum(patches.data(), phases.data(), complex, step.width, step.width, sums.data());
+      Upload(task.products, sums.data(), sums.size() * sizeof(Real));
+    }
+    Expand(task);
   }
 
   Array<Patch> patches_;

@@ -85,7 +85,9 @@ async function jacobianTimes(
   const others = { terms: terms.slice(1) }, total = totalOf(system, input), { count } = system.grid;
   const dense = direction.map((value, at) => value * total[at % count] ** 2 / (total[at % count] ** 2 + THIN ** 2));
   const step = KERNEL_STEP /
-    dense.reduce((most, value, at) => Math.max(most, Math.abs(value) / (Math.abs(total[at % count]) + THIN)), 1e-30);
+    system.grid.ranks.max(
+      dense.reduce((most, value, at) => Math.max(most, Math.abs(value) / (Math.abs(total[at % count]) + THIN)), 1e-30),
+    );
   const { potential: change } = await potentialOf(others, addTo(input.slice(), dense, step));
   scale(addTo(change, (await potentialOf(others, addTo(input.slice(), dense, -step))).potential, -1), 0.5 / step);
   const field = await coulomb.potentialOf(totalOf(system, direction), 0, 1e-6);

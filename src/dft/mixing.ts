@@ -27,7 +27,7 @@ export function mixerOf(model: Model, mixing: Mixing): Mixer {
   const weights = new Float64Array(system.spins * system.grid.count);
   for (const part of spinsOf(system, weights)) part.set(system.grid.weights);
   const linear = (): LinearStep => {
-    const anderson = new AndersonMixer(DEPTH, screening ? 0.8 : 0.5);
+    const anderson = new AndersonMixer(DEPTH, screening ? 0.8 : 0.5, system.grid.ranks);
     return (input, residual, isShifted) => {
       if (isShifted) anderson.forgetLast();
       return anderson.next(input, residual, weights);
@@ -76,7 +76,7 @@ const byLocalStates: Screening = async (
     }
     y.write(change);
   };
-  using b = Block.from(device, charge.map((value, at) => value * roots[at]));
+  using b = Block.from(device.over(grid.ranks), charge.map((value, at) => value * roots[at]));
   using x = b.similar();
   await gmres({ apply }, b, x, { tolerance: 0.01, maxIterations: 30, restart: 30 });
   return x.read().map((value, at) => charge[at] - value / roots[at]);

@@ -142,7 +142,7 @@ function exchangeError(
   input: Float64Array,
   output: Float64Array,
 ): number {
-  const { grid: { weights, count }, spins } = system;
+  const { grid: { weights, count, ranks }, spins } = system;
   // None of four fields is a density by itself.
   const [before, after] = [input, output].map((all) => spins === 4 ? scale(totalOf(system, all), 1 / 4) : all);
   let sum = 0;
@@ -152,5 +152,5 @@ function exchangeError(
       if (density > THIN) sum += weights[point] * (output[at] - input[at]) ** 2 / Math.cbrt(density * density);
     }
   }
-  return 2 / 9 * 0.75 * Math.cbrt(3 * spins / Math.PI) * sum;
+  return 2 / 9 * 0.75 * Math.cbrt(3 * spins / Math.PI) * ranks.sum(sum);
 }

@@ -18,7 +18,7 @@ import {
   type Vector3,
 } from "../linalg/matrix3.ts";
 import { magnetisationOf, noncollinearDensity } from "./spin_fields.ts";
-import { type AtomsAndPoints, totalOf } from "./system.ts";
+import { type AtomsAndPoints, spinsOf, totalOf } from "./system.ts";
 
 /** The next input from one and its residual. `isShifted` tells that the map has changed a little since the last. */
 export type LinearStep = (input: Float64Array, residual: Float64Array, isShifted: boolean) => Float64Array;
@@ -62,7 +62,7 @@ export function withTurning(system: AtomsAndPoints, newMixer: () => LinearStep):
     }, [0, 0, 0]);
     const generator = transpose(IDENTITY.map((unit) => cross(torque, unit)));
     const rest = addTo(residual.slice(), turned(input, generator, 0), -1), back = transpose(frame);
-    const square = 4 * rest.reduce((sum, value, at) => sum + grid.weights[at % grid.count] * value * value, 0);
+    const square = 4 * spinsOf(system, rest).reduce((sum, part) => sum + grid.integral(part, part), 0);
     if (!isHeld) {
       const size = square + dot(torque, moment), isSlow = size > Math.min(...sizes.slice(0, 1 - PATIENCE)) / 2;
       sizes.push(size);

@@ -1,13 +1,20 @@
 import type { RadialLookup } from "../atoms/radial_lookup.ts";
 import { type Vector3, vectorAt } from "../linalg/matrix3.ts";
 import type { Device } from "../native/device.ts";
+import { Ranks } from "../native/ranks.ts";
 import type { PointRun } from "./sphere_points.ts";
 
 /** The points of a quadrature, at which fields live. */
 export abstract class Points {
+  /** Each of these has points of its own. */
+  readonly ranks: Ranks;
   abstract readonly count: number;
   /** In units of volume. */
   abstract readonly weights: Float64Array;
+
+  constructor(ranks: Ranks = Ranks.ALONE) {
+    this.ranks = ranks;
+  }
 
   /** Visits the points, and their periodic images, within a sphere. */
   abstract forPointsNear(centre: Vector3, radius: number, visit: (run: PointRun) => void): void;
@@ -35,7 +42,7 @@ export abstract class Points {
     let sum = 0;
     if (b) { for (let at = 0; at < count; at++) sum += weights[at] * a[at] * b[at]; }
     else for (let at = 0; at < count; at++) sum += weights[at] * a[at];
-    return sum;
+    return this.ranks.sum(sum);
   }
 
   /** A field times the weights. */

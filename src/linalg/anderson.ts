@@ -1,4 +1,5 @@
 import { addTo } from "../core/arrays.ts";
+import { Ranks } from "../native/ranks.ts";
 
 /** The share of a difference of residuals that must be new, after the later ones are taken out, for it to be used. */
 const MIN_INDEPENDENCE = 1e-6;
@@ -11,16 +12,18 @@ interface Change {
   products: number[];
 }
 
-/** Anderson's acceleration of x = g(x), for arrays on the host. */
+/** Anderson's acceleration of x = g(x), for arrays on the host, of which each rank has a part. */
 export class AndersonMixer {
   readonly #depth: number;
   readonly #damping: number;
+  readonly #ranks: Ranks;
   /** The latest first. */
   #changes: Change[] = [];
   #last?: Omit<Change, "products"> & { weights: Float64Array };
 
   /** `depth` earlier steps are kept, and the share `damping` of the best residual is added to the best input. */
-  constructor(depth: number, damping: number) {
+  constructor(depth: number, damping: number, ranks: Ranks = Ranks.ALONE) {
+    this.#ranks = ranks;
     this.#depth = depth;
     this.#damping = damping;
   }
@@ -40,11 +43,14 @@ export class AndersonMixer {
       this.#changes = [change, ...this.#changes].slice(0, this.#depth);
     }
     const changes = this.#changes;
+    const dots = (others: Change[], a: Float64Array): number[] => [
+      ...this.#ranks.sum(Float64Array.from(others, (other) => dot(a, other.residual, weights))),
+    ];
     changes.slice(0, weights === last?.weights ? 1 : undefined).forEach((change, i) => {
-      change.products = changes.slice(i).map((earlier) => dot(change.residual, earlier.residual, weights));
+      change.products = dots(changes.slice(i), change.residual);
     });
     this.#last = { residual: residual.slice(), mixed: mixed.slice(), weights };
-    const factors = leastSquares(changes, changes.map((change) => dot(change.residual, residual, weights)));
+    const factors = leastSquares(changes, dots(changes, residual));
     changes.forEach((change, i) => addTo(mixed, change.mixed, -factors[i]));
     return mixed;
   }

@@ -6,11 +6,17 @@ import { check, native } from "./library.ts";
 export const SCALARS = ["real32", "real64", "complex64", "complex128"] as const;
 export type Scalar = typeof SCALARS[number];
 
+/** Equal noise on each rank would have a symmetry. */
+const RANK_SEED = 100_003;
+
 export function scalarOf(complex: boolean, single = false): Scalar {
   return SCALARS[2 * Number(complex) + Number(!single)];
 }
 
-/** `width` vectors of `rows` entries on a device, with the vector index fastest. A new block is zero. */
+/**
+ * `width` vectors of `rows` entries on a device, with the vector index fastest. A new block is zero. Each of the
+ * device's ranks has rows of its own, and inner products run over them all.
+ */
 export class Block extends Handle {
   readonly device: Device;
   readonly rows: number;
@@ -73,7 +79,7 @@ export class Block extends Handle {
   dots(blocks: readonly Block[]): Float64Array {
     const products = new Float64Array(blocks.length * this.#numbersInRow);
     check(native().pf_block_dots(pointers(blocks), blocks.length, this.pointer, products, products.length));
-    return products;
+    return this.device.ranks.sum(products);
   }
 
   /** Sets this block to a sum of `blocks`, which may include it. `factors` is laid out like the result of `dots`. */
@@ -107,7 +113,7 @@ export class Block extends Handle {
 
   /** Fills the vectors from `first` on with numbers in (-1, 1). */
   randomise(seed: number, first = 0): this {
-    check(native().pf_block_randomise(this.pointer, first, seed));
+    check(native().pf_block_randomise(this.pointer, first, seed + RANK_SEED * this.device.ranks.index));
     return this;
   }
 
@@ -118,7 +124,7 @@ export class Block extends Handle {
   ): Float64Array {
     const matrix = new Float64Array(count * y.#numbersInRow);
     check(native().pf_block_gram(this.pointer, count, y.pointer, +hermitian, matrix, matrix.length));
-    return matrix;
+    return this.device.ranks.sum(matrix);
   }
 
   /** X ← X Q. With `mixed`, all but Q's diagonal is applied in single precision. */

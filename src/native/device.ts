@@ -3,6 +3,7 @@ import { checkChoice, checkInteger, checkKeys, checkRange } from "../core/valida
 import { testedGpu } from "./gpu.ts";
 import { Handle } from "./handle.ts";
 import { check, native } from "./library.ts";
+import { Ranks } from "./ranks.ts";
 
 /** Where a computation runs. */
 export interface DeviceOptions {
@@ -41,9 +42,12 @@ export class Device extends Handle {
   readonly threads: number;
   /** They give another computation the same device. */
   readonly options: DeviceOptions;
+  /** The rows of its blocks are split over these. */
+  readonly ranks: Ranks;
   readonly #memory: number;
+  readonly #others = new Map<Ranks, Device>();
 
-  constructor(options: DeviceOptions = {}) {
+  constructor(options: DeviceOptions = {}, ranks: Ranks = Ranks.ALONE) {
     checkKeys(options, ["kind", "threads", "memory", "instructionSet"]);
     const threads = options.threads === undefined ? 0 : checkInteger("threads", options.threads, 1, MAX_THREADS);
     const memory = options.memory === undefined
@@ -58,7 +62,15 @@ export class Device extends Handle {
     check(native().pf_device_threads(this.pointer, used));
     this.threads = used[0];
     this.options = { ...options };
+    this.ranks = ranks;
     this.#memory = memory;
+  }
+
+  /** The same for another group. It lasts as long as this one. */
+  over(ranks: Ranks): Device {
+    if (ranks === this.ranks) return this;
+    if (!this.#others.has(ranks)) this.#others.set(ranks, new Device(this.options, ranks));
+    return this.#others.get(ranks)!;
   }
 
   /** For work that only the host does, such as building trees. */
@@ -66,10 +78,15 @@ export class Device extends Handle {
     return new Device({ kind: "cpu", threads });
   }
 
-  /** In bytes. */
+  /** In bytes: the least that any of its ranks has, which all must ask together. */
   freeMemory(): number {
     const bytes = new Float64Array(1);
     check(native().pf_device_free_memory(this.pointer, bytes));
-    return Math.min(bytes[0], this.#memory);
+    return -this.ranks.max(-Math.min(bytes[0], this.#memory));
+  }
+
+  override [Symbol.dispose](): void {
+    for (const other of this.#others.values()) other[Symbol.dispose]();
+    super[Symbol.dispose]();
   }
 }

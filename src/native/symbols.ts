@@ -1,4 +1,4 @@
-// The functions of csrc/include/pafnuty.h.
+// The functions of the headers in csrc/include/.
 
 export const ABI_VERSION = 1;
 
@@ -14,6 +14,16 @@ export const SYMBOLS = {
   pf_device_create: { parameters: ["i32", "i32", "i32", "buffer"], result: "i32" },
   pf_device_threads: { parameters: ["pointer", "buffer"], result: "i32" },
   pf_device_free_memory: { parameters: ["pointer", "buffer"], result: "i32" },
+  pf_ranks_world: { parameters: ["buffer", "buffer"], result: "i32" },
+  pf_ranks_split: { parameters: ["pointer", "i32", "buffer"], result: "i32" },
+  pf_ranks_reduce: { parameters: ["pointer", "buffer", "u64", "i32"], result: "i32" },
+  pf_ranks_broadcast: { parameters: ["pointer", "buffer", "u64", "i32"], result: "i32" },
+  pf_ranks_exchange: { parameters: ["pointer", "buffer", "buffer", "buffer", "buffer"], result: "i32" },
+  pf_ranks_traffic: { parameters: ["buffer"], result: "i32" },
+  pf_rows_create: { parameters: ["pointer", "pointer", "buffer", "buffer", "buffer"], result: "i32" },
+  pf_rows_start: { parameters: ["pointer", "pointer", "pointer", "i32", "i32", "buffer", "i32"], result: "i32" },
+  pf_rows_finish: { parameters: ["pointer"], result: "i32" },
+  pf_projectors_share: { parameters: ["pointer", "pointer", "buffer", "buffer"], result: "i32" },
   pf_gpu_open: { parameters: ["buffer"], result: "i32" },
   pf_gpu_traffic: { parameters: ["buffer"], result: "i32" },
   pf_parity_name: { parameters: ["i32"], result: "pointer" },

@@ -1,0 +1,49 @@
+/* The part of the C interface that joins the processes of an MPI job. The conventions are those of pafnuty.h.
+ *
+ * A call that takes a group is collective: all its ranks make it, in the same order. A NULL group is this rank alone.
+ */
+#ifndef PAFNUTY_RANKS_H_
+#define PAFNUTY_RANKS_H_
+
+#include "pafnuty.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Loads and starts Open MPI. `place` gets this rank's index and the number of ranks. */
+PF_API pf_status pf_ranks_world(int32_t place[2], pf_handle* ranks);
+/* The ranks of one colour form a group, in their order. */
+PF_API pf_status pf_ranks_split(pf_handle ranks, int32_t colour, pf_handle* group);
+/* Replaces each number by its sum over the ranks, or by its largest. */
+PF_API pf_status pf_ranks_reduce(pf_handle ranks, double* values, uint64_t count, int32_t largest);
+PF_API pf_status pf_ranks_broadcast(pf_handle ranks, void* data, uint64_t bytes, int32_t root);
+/* One message to or from each rank, this one included. An empty one is not sent. */
+PF_API pf_status pf_ranks_exchange(pf_handle ranks, const void* const* sent, const uint64_t* sent_bytes,
+                                   void* const* received, const uint64_t* received_bytes);
+/* So far, of this rank: the messages that it has sent and their bytes, the reductions and broadcasts that it has joined
+ * and their bytes, and the seconds that it has waited. */
+PF_API pf_status pf_ranks_traffic(double counts[5]);
+
+/* A plan that moves rows from one block to another. `counts` holds, for each rank, the number of runs of rows that go
+ * to it, and then for each the number that come from it. A run is a first row and a length, and they are in that order.
+ */
+PF_API pf_status pf_rows_create(pf_handle device, pf_handle ranks, const int32_t* counts, const int32_t* runs,
+                                pf_handle* plan);
+/* Starts to set or `add` the rows, or with `back`, to take them the opposite way. With `cuts`, rank r has only the
+ * vectors from cuts[r] up to cuts[r + 1] at the far end, and its block there is NULL if that is none. With `bits` of 8,
+ * 10, 12, 14 or 16, single precision travels in block floating point. `from` must stay as it is until the finish. */
+PF_API pf_status pf_rows_start(pf_handle plan, pf_handle from, pf_handle to, int32_t back, int32_t add,
+                               const int32_t* cuts, int32_t bits);
+PF_API pf_status pf_rows_finish(pf_handle plan);
+
+/* From now on, products with the projectors are summed over the ranks that have rows of an atom. Those that this rank
+ * shares with rank r are `atoms` from starts[r] up to starts[r + 1], in an order that both have. */
+PF_API pf_status pf_projectors_share(pf_handle projectors, pf_handle ranks, const int32_t* starts,
+                                     const int32_t* atoms);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif /* PAFNUTY_RANKS_H_ */

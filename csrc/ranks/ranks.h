@@ -1,0 +1,39 @@
+// A group of the job's processes. A group of one never calls MPI.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/abi.h"
+#include "pafnuty_ranks.h"
+
+namespace pafnuty {
+
+struct Ranks : Object {
+  int index = 0, count = 1;
+  void* communicator = nullptr;
+
+  // A null handle is this rank alone.
+  static std::shared_ptr<const Ranks> Of(pf_handle handle);
+
+  // Every rank gets the same bits.
+  void Reduce(std::span<double> values, bool largest = false) const;
+  void Broadcast(void* data, std::size_t bytes, int root) const;
+};
+
+// Messages under way. Those between two ranks arrive in the order of their sending, and empty ones are not sent.
+// Their memory must last until Wait returns.
+class Messages {
+ public:
+  explicit Messages(const Ranks& ranks) : ranks_(ranks) {}
+
+  void Send(int to, const void* data, std::size_t bytes);
+  void Receive(int from, void* data, std::size_t bytes);
+  void Wait();
+
+ private:
+  const Ranks& ranks_;
+  std::vector<void*> requests_;
+};
+
+}  // namespace pafnuty
