@@ -35,7 +35,7 @@ struct Space : Object {
   // Twice the node at each place of each cell, plus one where an unknown is first added to.
   Scratch<uint32_t> cell_nodes;
   std::vector<Chunk> chunks;
-  // Whether each unknown is a node of some cell, and not reached through slaves alone.
+  // Whether each unknown is a node of some cell, and not reached through slaves alone, or not at all.
   std::vector<bool> touched;
   // Where the terms of each ghost that are fixed nodes begin. They come last.
   std::vector<int32_t> fixed_starts;

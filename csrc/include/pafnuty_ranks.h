@@ -30,12 +30,15 @@ PF_API pf_status pf_ranks_traffic(double counts[5]);
  */
 PF_API pf_status pf_rows_create(pf_handle device, pf_handle ranks, const int32_t* counts, const int32_t* runs,
                                 pf_handle* plan);
-/* Starts to set or `add` the rows, or with `back`, to take them the opposite way. With `cuts`, rank r has only the
- * vectors from cuts[r] up to cuts[r + 1] at the far end, and its block there is NULL if that is none. With `bits` of 8,
- * 10, 12, 14 or 16, single precision travels in block floating point. `from` must stay as it is until the finish. */
+/* Starts to set or `add` the rows, or with `back`, to take them the opposite way. With `shares`, rank r has only the
+ * vectors from shares[2r] up to shares[2r + 1] at the far end, and its block there is NULL if that is none. With `bits`
+ * of 8, 10, 12, 14 or 16, single precision travels in block floating point. `from` must stay as it is until the finish.
+ */
 PF_API pf_status pf_rows_start(pf_handle plan, pf_handle from, pf_handle to, int32_t back, int32_t add,
-                               const int32_t* cuts, int32_t bits);
+                               const int32_t* shares, int32_t bits);
 PF_API pf_status pf_rows_finish(pf_handle plan);
+/* Sets a block to zero, as before rows are added to it. */
+PF_API pf_status pf_block_clear(pf_handle block);
 
 /* From now on, products with the projectors are summed over the ranks that have rows of an atom. Those that this rank
  * shares with rank r are `atoms` from starts[r] up to starts[r + 1], in an order that both have. */

@@ -58,12 +58,12 @@ void Lookups(Trial& trial) {
 void Rows(Trial& trial, pf_scalar scalar) {
   const int rows = trial.Size(300, 300'000), third = rows / 3;
   const int32_t counts[] = {2, 3}, runs[] = {third, 2 * third, 0, 7, 0, third, third + 5, 7, 2 * third, third},
-                cuts[] = {1, 6};
+                shares[] = {1, 6};
   const pf_handle near = trial.RandomBlock(scalar, rows, 8), far = trial.RandomBlock(scalar, rows, 5);
   const pf_handle plan = trial.Make(pf_rows_create, trial.device, nullptr, counts, runs);
   trial.Measure([&] {
-    Check(pf_rows_start(plan, near, far, 0, 0, cuts, 0)), Check(pf_rows_finish(plan));
-    Check(pf_rows_start(plan, far, near, 1, 1, cuts, 0)), Check(pf_rows_finish(plan));
+    Check(pf_rows_start(plan, near, far, 0, 0, shares, 0)), Check(pf_rows_finish(plan));
+    Check(pf_rows_start(plan, far, near, 1, 1, shares, 0)), Check(pf_rows_finish(plan));
   });
   for (const pf_handle block : {near, far}) trial.Keep(block);
 }

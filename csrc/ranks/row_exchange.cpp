@@ -201,8 +201,8 @@ pf_status pf_rows_create(pf_handle device, pf_handle ranks, const int32_t* count
   });
 }
 
-pf_status pf_rows_start(pf_handle handle, pf_handle from, pf_handle to, int32_t back, int32_t add, const int32_t* cuts,
-                        int32_t bits) {
+pf_status pf_rows_start(pf_handle handle, pf_handle from, pf_handle to, int32_t back, int32_t add,
+                        const int32_t* shares, int32_t bits) {
   return Guarded([&] {
     RowExchange& plan = *From<RowExchange>(handle);
     Require(!plan.flight && (from || to) && from != to, "the plan is in use, or the blocks are missing or the same");
@@ -210,10 +210,13 @@ pf_status pf_rows_start(pf_handle handle, pf_handle from, pf_handle to, int32_t 
     const auto blockOf = [&](pf_handle block) { return block ? &BlockOn(*plan.device, block) : nullptr; };
     Block *const near = blockOf(back ? to : from), *const far = blockOf(back ? from : to), &any = near ? *near : *far;
     const int self = plan.ranks->index, count = plan.ranks->count;
-    Require(!cuts || (near && cuts[0] >= 0 && std::is_sorted(cuts, cuts + count + 1) &&
-                      std::size_t(cuts[count]) <= near->width),
-            "the cuts do not fit the block");
-    const std::size_t parts = any.Numbers() / any.width, width = cuts ? cuts[self + 1] - cuts[self] : any.width;
+    for (int rank = 0; shares && rank < count; ++rank) {
+      Require(near && shares[2 * rank] >= 0 && shares[2 * rank] <= shares[2 * rank + 1] &&
+                  std::size_t(shares[2 * rank + 1]) <= near->width,
+              "a share does not fit the block");
+    }
+    const std::size_t parts = any.Numbers() / any.width,
+                      width = shares ? shares[2 * self + 1] - shares[2 * self] : any.width;
     Require(!far || (far->scalar == any.scalar && far->width == width), "the blocks differ in width or scalar type");
     for (int rank = 0; rank < count; ++rank) {
       Require(plan.ends[0][rank].end <= (near ? near->rows : 0) &&
@@ -225,8 +228,8 @@ pf_status pf_rows_start(pf_handle handle, pf_handle from, pf_handle to, int32_t 
     WithReal(any, [&]<class Real>(Real) {
       plan.Start<Real>(back, add, any.IsSingle() ? bits : 0, [&](int rank, bool goal) -> Columns {
         if (goal != bool(back)) return {far, 0, parts * width};
-        return cuts ? Columns{near, parts * cuts[rank], parts * (cuts[rank + 1] - cuts[rank])}
-                    : Columns{near, 0, parts * width};
+        return shares ? Columns{near, parts * shares[2 * rank], parts * (shares[2 * rank + 1] - shares[2 * rank])}
+                      : Columns{near, 0, parts * width};
       });
     });
   });
@@ -238,5 +241,12 @@ pf_status pf_rows_finish(pf_handle handle) {
     Require(flight != nullptr, "the plan has not started");
     flight->messages.Wait();
     for (const auto& land : flight->landings) land();
+  });
+}
+
+pf_status pf_block_clear(pf_handle handle) {
+  return Guarded([&] {
+    Block& block = *From<Block>(handle);
+    Clear(*block.device, block.memory.get(), block.bytes);
   });
 }

@@ -62,6 +62,14 @@ export const dft: Command = {
       value: "1|2",
       help: "expert: with 2, the first steps have elements of a lower degree (2 for spinors, else 1)",
     },
+    "layout": {
+      value: "K,B,D",
+      help: "expert: split the ranks by k-points, bands and domains (the fastest by an estimate)",
+    },
+    "halo-bits": {
+      value: "N",
+      help: "expert: of each number in the eigensolver's halos: 8, 10, 12, 14, 16 or 32 (32)",
+    },
     "states": { value: "N", help: "expert: the fewest of each k-point and spin (a few more than are filled)" },
     "no-symmetry": { help: "expert: reduce the k-points by time reversal alone" },
     "degree": { value: "P", help: "expert: of the elements, 2 to 8 (by the accuracy)" },
@@ -142,6 +150,7 @@ export function ofFailedRun(note: string): string {
 }
 
 export function settingsOf(args: Arguments): DftOptions {
+  const [kpoints, bands, domains] = args.numbers("layout", 3) ?? [];
   return {
     method: args.text<"fe">("method"),
     green: greenOptionsOf(args),
@@ -160,6 +169,8 @@ export function settingsOf(args: Arguments): DftOptions {
     eigensolver: args.text<"preconditioned">("eigensolver"),
     splitting: args.has("spectrum-splitting"),
     grids: args.number("grids"),
+    layout: kpoints === undefined ? undefined : { kpoints, bands, domains },
+    haloBits: args.number("halo-bits"),
     states: args.number("states"),
     degree: args.number("degree"),
     cellSize: args.number("cell-size"),

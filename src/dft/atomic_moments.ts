@@ -27,6 +27,8 @@ export function momentsIn(system: System, density: Float64Array): Moments {
       }
     });
   });
+  const sums = grid.ranks.sum(Float64Array.from(atomicMoments.flat()));
+  atomicMoments.forEach((_, atom) => atomicMoments[atom] = [...vectorAt(sums, atom)]);
   const momentVector = magnetisation.map((component) => grid.integral(component));
   return {
     magneticMoment: Math.hypot(...momentVector),

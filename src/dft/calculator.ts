@@ -6,9 +6,9 @@ import { checkKeys, checkRange } from "../core/validate.ts";
 import type { Vector3 } from "../linalg/matrix3.ts";
 import { Device } from "../native/device.ts";
 import { loadLibrary } from "../native/library.ts";
+import { Ranks } from "../native/ranks.ts";
 import { atomicDensity } from "./atomic_density.ts";
-import { openCheckpoint, resumedDensity } from "./checkpoint.ts";
-import { encodeCheckpoint } from "./checkpoint_bytes.ts";
+import { identityOf, openCheckpoint, resumedDensity, saveStep } from "./checkpoint.ts";
 import { type Discretisation, discretise, follow, OF_SCF, OF_VACUUM } from "./discretisation.ts";
 import { fieldCounts, sampleFields } from "./fields.ts";
 import { gapOf } from "./gap.ts";
@@ -149,15 +149,19 @@ export class Calculator implements Disposable {
   #ionsOf(device: Device, structure: Structure, settings: DftSettings): Ions {
     const elements = elementsOf(structure).join();
     if (this.#ions?.elements !== elements) this.#ions = { elements, ions: chooseIons(device, structure, settings) };
+    Ranks.world().agree("pseudopotentials", identityOf(structure, this.#ions.ions, settings));
     return this.#ions.ions;
   }
 
   async #run(structure: Structure, settings: DftSettings, looseness: number, job: Job): Promise<DftResult> {
-    const { accuracy, maxIterations, resume, onCheckpoint, fields: wanted } = settings;
+    const { accuracy, maxIterations, resume, fields: wanted } = settings;
     const green = settings.method === "green" && checkGreenOptions(structure, settings, this.#options);
     const orbitalFree = settings.method === "orbital-free" &&
       checkOrbitalFreeOptions(structure, settings, this.#options);
     await loadLibrary(job);
+    const left = { device: undefined, signal: undefined, pseudopotentials: undefined, resume: undefined };
+    const given = [{ ...structure, origin: undefined }, { ...settings, ...left }, looseness, resume?.content];
+    Ranks.world().agree("structures, settings or checkpoints", ...given);
     const device = this.#device ??= new Device(settings.device);
     const path = this.#pathTo(structure);
     if (orbitalFree) {
@@ -201,18 +205,13 @@ export class Calculator implements Disposable {
       );
       saved = undefined;
       const onStep = async (all: ScfStep[], density: Float64Array): Promise<void> => {
-        // A step that has gone wrong must not replace the last good one.
-        if (onCheckpoint && Number.isFinite(all.at(-1)!.error)) {
-          const { box: { origin, edges, breaks, boundaries }, vacuum } = mesh,
-            order = model.system.grid.rule.points.length,
-            { spins } = problem;
-          const state = { identity, box: { origin, edges, breaks, boundaries }, order, spins, vacuum, widenings };
-          await job.phase(
-            "checkpoint",
-            `step ${all.length}`,
-            async () => await onCheckpoint(await encodeCheckpoint({ ...state, steps: all, density })),
-          );
-        }
+        await saveStep(
+          model.system,
+          { identity, vacuum: mesh.vacuum, widenings, steps: all },
+          () => density,
+          settings,
+          job,
+        );
         settings.onStep?.(all);
       };
       const tolerance = OF_SCF * allowed * looseness;
@@ -235,7 +234,7 @@ export class Calculator implements Disposable {
         const best = { ...result, seconds: job.seconds() };
         throw new ConvergenceError(`the density did not converge in ${outcome.steps.length} steps`, best);
       }
-      const walls = judgeWalls(model.system, model.solver.bands, density, settings.temperature, OF_VACUUM * allowed);
+      const walls = judgeWalls(model.system, model.solver.levels, density, settings.temperature, OF_VACUUM * allowed);
       if (walls?.more && settings.vacuum === undefined && widenings < WIDENINGS) {
         vacuum = mesh.vacuum + walls.more, steps = outcome.steps;
         continue;

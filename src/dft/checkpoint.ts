@@ -5,10 +5,18 @@ import type { Pseudopotential } from "../atoms/pseudopotential.ts";
 import type { Structure } from "../atoms/structure.ts";
 import { scale } from "../core/arrays.ts";
 import { InputError } from "../core/errors.ts";
+import type { Job } from "../core/job.ts";
 import { Box } from "../fem/box.ts";
 import { PointGrid } from "../fem/point_grid.ts";
 import { AXES, dot } from "../linalg/matrix3.ts";
-import { type Checkpoint, decodeCheckpoint, type Identity, START_AFRESH } from "./checkpoint_bytes.ts";
+import { Ranks } from "../native/ranks.ts";
+import {
+  type Checkpoint,
+  decodeCheckpoint,
+  encodeCheckpoint,
+  type Identity,
+  START_AFRESH,
+} from "./checkpoint_bytes.ts";
 import { geometryOf, isSame } from "./identity.ts";
 import type { Ions } from "./ions.ts";
 import type { DftSettings } from "./options.ts";
@@ -85,4 +93,22 @@ export function resumedDensity(system: System, checkpoint: Checkpoint, file?: st
   const density = new Float64Array(system.spins * grid.count), parts = spinsOf(system, density);
   spinsOf({ ...system, grid: saved }, checkpoint.density).forEach((part, spin) => parts[spin].set(map.of(part)));
   return scale(density, electrons / grid.integral(totalOf(system, density)));
+}
+
+/** For a method on a grid. All ranks take part if the first has an `onCheckpoint`, which only that one calls. */
+export async function saveStep(
+  { grid, spins }: System,
+  state: Pick<Checkpoint, "identity" | "vacuum" | "widenings" | "steps">,
+  densityOf: () => Float64Array,
+  { onCheckpoint }: Pick<DftSettings, "onCheckpoint">,
+  job: Job,
+): Promise<void> {
+  const world = Ranks.world(), save = world.index === 0 ? onCheckpoint : undefined, { steps } = state;
+  // A step that has gone wrong must not replace the last good one.
+  if (!world.max(Number(save !== undefined)) || !Number.isFinite(steps.at(-1)!.error)) return;
+  await job.phase("checkpoint", `step ${steps.length}`, async () => {
+    const { origin, edges, breaks, boundaries } = grid.box, density = grid.gather(densityOf())!;
+    const box = { origin, edges, breaks, boundaries }, order = grid.rule.points.length;
+    await save?.(await encodeCheckpoint({ ...state, box, order, spins, density }));
+  });
 }

@@ -4,10 +4,11 @@ import { InputError } from "../core/errors.ts";
 import { gibibytes } from "../core/text.ts";
 import { checkChoice, checkInteger, checkKeys, checkRange } from "../core/validate.ts";
 import { AXES, norm, scaled, type Vector3 } from "../linalg/matrix3.ts";
+import { Ranks } from "../native/ranks.ts";
 import type { KohnShamModel, Problem } from "./kohn_sham/model.ts";
 import { SPARE } from "./spare_states.ts";
 import { orbitalValues } from "./orbital_values.ts";
-import { resampling } from "./resampling.ts";
+import { uniformSampler } from "./resampling.ts";
 import { lengthsOf, magnetisationOf } from "./spin_fields.ts";
 import { totalOf } from "./system.ts";
 
@@ -86,7 +87,7 @@ export function fieldCounts(
   const counts = box.edges.map((edge) => Math.ceil(norm(edge) / (options.spacing ?? SPACING)));
   // Four more fields are working space.
   const points = counts[0] * counts[1] * counts[2], bytes = 8 * points * (spins + (options.orbitals?.length ?? 0) + 4);
-  if (points <= MAX_POINTS && bytes <= device.freeMemory()) return counts;
+  if (points <= MAX_POINTS && bytes <= device.over(Ranks.world()).freeMemory()) return counts;
   throw new InputError(
     `a grid of ${counts.join(" × ")} points is too large: its fields need ${gibibytes(bytes)}`,
     "Give a wider spacing",
@@ -107,7 +108,7 @@ export function sampleFields(
   { orbitals = [] }: DftFieldOptions,
 ): DftFields {
   const { system, solver } = model, { device, grid, spins } = system;
-  using map = resampling(device, grid, counts.map((count) => Array.from({ length: count }, (_, k) => k / count)));
+  using map = uniformSampler(device, grid, counts);
   const vector = spins === 4
     ? magnetisationOf(system, density).map((component) => map.of(component))
     : spins === 1 && system.structure.moments
@@ -122,7 +123,7 @@ export function sampleFields(
     magnetisation: spins === 2 ? map.of(totalOf(system, density, -1)) : vector && lengthsOf(vector),
     ...vector && { magnetisationVector: vector },
     orbitals: orbitals.map((choice) => {
-      const bands = solver.bands.filter(({ spin }) => spin === Number(choice.spin === "down"))[choice.kpoint ?? 0];
+      const bands = solver.levels.filter(({ spin }) => spin === Number(choice.spin === "down"))[choice.kpoint ?? 0];
       const state = stateOf(choice, bands.occupations);
       const parts = orbitalValues(model, bands, state).map((part) => map.of(part)), complex = parts.length > 1;
       const values = complex

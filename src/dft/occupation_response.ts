@@ -1,13 +1,15 @@
 // The first-order change of the density matrix among some states: Γᵢⱼ = Vᵢⱼ (fᵢ - fⱼ)/(εᵢ - εⱼ), and on the diagonal
 // f′ (Vᵢᵢ - μ′), where one shift μ′ of the Fermi level keeps the number of electrons.
 
+import { Ranks } from "../native/ranks.ts";
 import type { Levels } from "./occupations.ts";
 
-/** `couplings` holds each set's matrix V by rows, real or complex. */
+/** `couplings` holds each set's matrix V by rows, real or complex. Each of `pools` has sets of its own. */
 export function occupationResponse(
   sets: (Levels & { occupations: Float64Array })[],
   couplings: Float64Array[],
   kT: number,
+  pools: Ranks = Ranks.ALONE,
 ): Float64Array[] {
   const slopeOf = (filled: number): number => -filled * (1 - filled) / kT;
   let moved = 0, states = 0;
@@ -18,6 +20,7 @@ export function occupationResponse(
       states += weight * slopeOf(filled);
     })
   );
+  [moved, states] = pools.sum(Float64Array.of(moved, states));
   const shift = states === 0 ? 0 : moved / states;
   return sets.map(({ energies, occupations: f }, k) => {
     const size = f.length, parts = couplings[k].length / size ** 2;

@@ -7,6 +7,7 @@ import { isAlongZ } from "./atomic_density.ts";
 import type { DftFieldOptions } from "./fields.ts";
 import type { GreenOptions } from "./green/options.ts";
 import type { Pseudopotential, Structure } from "./inputs.ts";
+import type { DftLayout } from "./kohn_sham/layout.ts";
 import { EIGENSOLVERS } from "./kohn_sham/orbitals.ts";
 import { MIXINGS } from "./mixing.ts";
 import type { OrbitalFreeOptions } from "./orbital_free/options.ts";
@@ -52,6 +53,10 @@ export interface DftOptions extends JobOptions {
   splitting?: boolean;
   /** With 2, the first steps solve the orbitals with elements of a lower degree. Default: 2 for spinors, and else 1. */
   grids?: number;
+  /** How finite elements split their work over several ranks. What is left out is chosen for speed. */
+  layout?: Partial<DftLayout>;
+  /** 8, 10, 12, 14 or 16: the eigensolver's halos travel in block floating point. Default 32, which is single precision. */
+  haloBits?: number;
   /** Of each k-point and spin, at the least. */
   states?: number;
   /** Of the elements, from 2 to 8. Default: by the accuracy. */
@@ -64,7 +69,7 @@ export interface DftOptions extends JobOptions {
   maxIterations?: number;
   /** Called after each step of the self-consistent loop, with all so far. */
   onStep?: (steps: readonly ScfStep[]) => void;
-  /** Called and awaited after each step, with bytes from which `resume` goes on. */
+  /** Called and awaited after each step, on the first rank only, with bytes from which `resume` goes on. */
   onCheckpoint?: (content: Uint8Array) => void | Promise<void>;
   /** A checkpoint of the same structure and physics. `file` is its name in messages. */
   resume?: { content: Uint8Array; file?: string };
@@ -102,7 +107,7 @@ export const METHODS = ["fe", "green", "orbital-free"] as const;
 
 const KEYS =
   ("method green orbitalFree pseudopotentials allElectron xc kpoints kshift symmetry temperature charge spin soc spinAxis accuracy mixing eigensolver " +
-    "splitting grids states degree cellSize vacuum maxIterations onStep onCheckpoint resume fields forces stress device")
+    "layout haloBits splitting grids states degree cellSize vacuum maxIterations onStep onCheckpoint resume fields forces stress device")
     .split(" ");
 
 export function spinOf(
@@ -149,6 +154,16 @@ export function checkDftOptions(structure: Structure, options: DftOptions): DftS
   const { degree, cellSize, vacuum, states, charge = 0 } = options, periods = structure.periodic.filter(Boolean).length;
   if (degree !== undefined) checkInteger("the degree", degree, 2, 8);
   if (options.grids !== undefined) checkInteger("the number of grids", options.grids, 1, 2);
+  checkKeys(options.layout ?? {}, ["kpoints", "bands", "domains"]);
+  for (const [key, count] of Object.entries(options.layout ?? {})) {
+    checkInteger(`the layout's ${key}`, count ?? 1, 1, 1e7);
+  }
+  if (![8, 10, 12, 14, 16, 32].includes(options.haloBits ?? 32)) {
+    throw new InputError(`halos cannot have ${options.haloBits} bits`, "Give 8, 10, 12, 14, 16 or 32");
+  }
+  if (method !== "fe" && (options.layout ?? options.haloBits) !== undefined) {
+    throw new InputError(`the method ${method} takes no layout or bits of halos`, "Leave them out");
+  }
   if (cellSize !== undefined) checkRange("the cell size in bohr", cellSize, 1e-4, 10);
   if (vacuum !== undefined) checkRange("the vacuum in bohr", vacuum, 6, 200);
   if (states !== undefined) checkInteger("the number of states", states, 1, 20_000);
@@ -167,6 +182,7 @@ export function checkDftOptions(structure: Structure, options: DftOptions): DftS
   return {
     ...options,
     method,
+    haloBits: options.haloBits === 32 ? undefined : options.haloBits,
     charge,
     kpoints: options.kpoints ?? [1, 1, 1],
     kshift: options.kshift ?? [0, 0, 0],

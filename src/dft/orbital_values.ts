@@ -3,33 +3,48 @@
 import { Line } from "../fem/line.ts";
 import { overGrid } from "../fem/point_grid.ts";
 import { TensorMap } from "../fem/tensor_map.ts";
-import { AXES } from "../linalg/matrix3.ts";
 import { Block } from "../native/block.ts";
 import type { KohnShamModel } from "./kohn_sham/model.ts";
-import type { Bands } from "./kohn_sham/orbitals.ts";
+import type { FilledLevels } from "./kohn_sham/orbitals.ts";
 
 /** The real part, and the imaginary one if the state is complex. A spinor has both for up, and then for down. */
 export function orbitalValues(
-  { system: { device, grid: { box, rule } }, basis }: KohnShamModel,
-  { vectors, hamiltonian: { angles, complex, size } }: Bands,
+  { system: { device, grid: { box, domain, rule, count }, spinors }, basis, solver }: KohnShamModel,
+  levels: FilledLevels,
   state: number,
 ): Float64Array[] {
-  using one = new Block(device, size, 1, vectors!.scalar);
-  one.copyColumns(0, vectors!, state, [1]);
-  const unknowns = one.read(), { sizes: [nx, ny, nz], order, scales, degree } = basis;
-  // Along a periodic axis the first plane of nodes comes again, one Bloch phase on.
-  const lines = AXES.map((axis) => new Line(box.breaks[axis], degree, box.isPeriodic(axis) ? "natural" : "dirichlet"));
-  const planes = lines.map(({ size }) => Array.from({ length: size }, (_, k) => k));
+  const { complex } = levels, components = spinors ? 2 : 1, { nodes, scales } = basis.space;
+  const parts = Array.from({ length: (complex ? 2 : 1) * components }, () => new Float64Array(count));
+  const lines = domain.first.map((first, axis) =>
+    new Line(box.breaks[axis].slice(first, first + domain.counts[axis] + 1), basis.degree, "natural")
+  );
   using map = new TensorMap(device, lines.map((line) => line.valuesAt(rule.points)));
-  // The imaginary part is the real one of the state turned back by a quarter.
-  const components = size / basis.size;
-  return Array.from({ length: (complex ? 2 : 1) * components }, (_, part) =>
-    map.of(overGrid(planes, (i, j, k) => {
-      const row = order[(i % nx * ny + j % ny) * nz + k % nz];
-      const angle = -(part % 2) * Math.PI / 2 + (i === nx ? angles[0] : 0) + (j === ny ? angles[1] : 0) +
-        (k === nz ? angles[2] : 0);
-      if (!complex) return scales[row] * unknowns[row] * Math.cos(angle);
-      const at = 2 * (components * row + (part >> 1));
-      return scales[row] * (unknowns[at] * Math.cos(angle) - unknowns[at + 1] * Math.sin(angle));
-    })));
+  const planes = nodes.axes.map(({ places }) => [...places.keys()]),
+    [xs, ys, zs] = nodes.axes.map(({ places }) => places);
+  for (const { vectors, hamiltonian: { angles } } of solver.bands.filter((own) => own === levels)) {
+    const [as, bs, cs] = nodes.axes.map(({ places, wraps }, axis) =>
+      places.map((_, node) => wraps && node === places.length - 1 ? angles[axis] : 0)
+    );
+    using one = new Block(basis.device, vectors!.rows, 1, vectors!.scalar);
+    one.copyColumns(0, vectors!, state, [1]);
+    basis.onCells([one], ([whole]) => {
+      const unknowns = whole.read();
+      // The imaginary part is the real one of the state turned back by a quarter.
+      parts.forEach((values, part) =>
+        map.of(
+          overGrid(planes, (i, j, k) => {
+            if ((xs[i] | ys[j] | zs[k]) < 0) return 0;
+            const row = nodes.order[nodes.pointAt(xs[i], ys[j], zs[k])],
+              angle = as[i] + bs[j] + cs[k] - part % 2 * Math.PI / 2;
+            if (!complex) return scales[row] * unknowns[row] * Math.cos(angle);
+            const at = 2 * (components * row + (part >> 1));
+            return scales[row] * (unknowns[at] * Math.cos(angle) - unknowns[at + 1] * Math.sin(angle));
+          }),
+          false,
+          values,
+        )
+      );
+    });
+  }
+  return parts.map((values) => basis.layout.alike.sum(values));
 }

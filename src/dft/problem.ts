@@ -3,6 +3,7 @@
 import { InputError } from "../core/errors.ts";
 import type { Vector3 } from "../linalg/matrix3.ts";
 import type { Device } from "../native/device.ts";
+import { Ranks } from "../native/ranks.ts";
 import { startingMoments, startingVectors } from "./atomic_density.ts";
 import { identityOf } from "./checkpoint.ts";
 import type { Identity } from "./checkpoint_bytes.ts";
@@ -44,7 +45,15 @@ export function problemOf(
   if (!(electrons > 0)) throw new InputError(`the charge ${settings.charge} leaves no electron`, "Give a smaller one");
   const filled = Math.ceil(1.05 * Math.min(electrons, (electrons + moment) / 2));
   const states = Math.max((settings.states ?? 0) + SPARE, (spinors ? 2 : 1) * (filled + 1 + SPARE));
-  checkMemory(device, { unknowns: LEAST_UNKNOWNS * states, points: 0, states, spins, spinors, real: 1, complex: 0 });
+  checkMemory(device, {
+    unknowns: LEAST_UNKNOWNS * states / Ranks.world().count,
+    points: 0,
+    states,
+    spins,
+    spinors,
+    real: 1,
+    complex: 0,
+  });
   if (spins === 1 && electrons % 2 === 1 && !structure.periodic.includes(true)) {
     const way = settings.method === "green" ? ", which the method fe has," : "";
     notes.push(
@@ -78,6 +87,8 @@ export function problemOf(
       temperature,
       eigensolver,
       splitting,
+      layout: settings.layout,
+      haloBits: settings.haloBits,
     },
     notes,
     identity: identityOf(given, ions, settings),

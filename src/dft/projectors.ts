@@ -4,6 +4,7 @@ import { NativeOperator } from "../linalg/operator.ts";
 import type { Device } from "../native/device.ts";
 import { Handle } from "../native/handle.ts";
 import { check, native } from "../native/library.ts";
+import type { Ranks } from "../native/ranks.ts";
 
 /** The rising rows that one periodic image of an atom covers, each with the values of all the atom's projectors. */
 export interface Patch {
@@ -43,6 +44,13 @@ export class Projectors extends Handle {
     const columns = Int32Array.from(matrix.flat(), ([column]) => column);
     const entries = Float64Array.from(matrix.flat().flatMap(([, ...value]) => value));
     check(native().pf_projectors_couple_spins(this.pointer, matrix.length, starts, columns, entries));
+  }
+
+  /** From now on an atom's products are summed over its ranks. `atoms` are those shared with each, in an order that both have. */
+  share(ranks: Ranks, atoms: number[][]): void {
+    const starts = new Int32Array(atoms.length + 1);
+    atoms.forEach(({ length }, rank) => starts[rank + 1] = starts[rank] + length);
+    check(native().pf_projectors_share(this.pointer, ranks.pointer, starts, Int32Array.from(atoms.flat())));
   }
 
   /** It only sets its product or, with gamma 1, adds it. */

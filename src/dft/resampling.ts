@@ -1,13 +1,17 @@
 // A field's polynomials in each cell, evaluated on other planes than those of its Gauss points.
 
-import { matrixOf } from "../fem/line.ts";
+import { matrixOf, partOf } from "../fem/line.ts";
 import type { PointGrid } from "../fem/point_grid.ts";
 import { TensorMap } from "../fem/tensor_map.ts";
 import { lagrangeValues } from "../linalg/lagrange.ts";
 import type { Device } from "../native/device.ts";
 
-/** `planes` are fractions of each edge. Past an open end a field is zero, and past a periodic one it repeats. */
-export function resampling(device: Device, { box, rule, sizes }: PointGrid, planes: number[][]): TensorMap {
+/** `planes` are fractions of each edge. Past an open end a field is zero, and past a periodic one it repeats. A rank's map gives zero outside its domain. */
+export function resampling(
+  device: Device,
+  { box, rule, wholeSizes: sizes, planes: own }: PointGrid,
+  planes: number[][],
+): TensorMap {
   const matrices = planes.map((fractions, axis) => {
     const matrix = matrixOf(fractions.length, sizes[axis]);
     fractions.forEach((given, row) => {
@@ -16,7 +20,17 @@ export function resampling(device: Device, { box, rule, sizes }: PointGrid, plan
       const place = box.coordinateOf(axis, fraction), cell = Math.min(Math.floor(place), box.counts[axis] - 1);
       matrix.entries.set(lagrangeValues(rule.points, place - cell), row * sizes[axis] + cell * rule.points.length);
     });
-    return matrix;
+    return partOf(matrix, [...fractions.keys()], own[axis]);
   });
   return new TensorMap(device, matrices);
+}
+
+/** To a uniform grid that covers the box once. Every rank gets the whole of it. */
+export function uniformSampler(
+  device: Device,
+  grid: PointGrid,
+  counts: number[],
+): Disposable & { of(field: Float64Array): Float64Array } {
+  const map = resampling(device, grid, counts.map((count) => Array.from({ length: count }, (_, k) => k / count)));
+  return { of: (field) => grid.ranks.sum(map.of(field)), [Symbol.dispose]: (): void => map[Symbol.dispose]() };
 }

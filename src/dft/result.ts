@@ -1,4 +1,5 @@
 import type { DftFields } from "./fields.ts";
+import type { DftLayout } from "./kohn_sham/layout.ts";
 import type { ScfStep } from "./scf.ts";
 
 /** A ground state, in Hartree atomic units. Energies are those of one cell. */
@@ -51,6 +52,8 @@ export interface DftResult {
   accuracy: number;
   /** What the accuracy came to. `cells` are those along each axis, or for Green iteration their one number. `vacuum` is in bohr, and counts only along open axes. */
   mesh: { degree: number; cells: number[]; unknowns: number; points: number; vacuum: number };
+  /** How the work was split, if there are several ranks. */
+  layout?: DftLayout;
   /** The number of `steps`. */
   scfIterations: number;
   /** Of the self-consistent loop, with those before a checkpoint. */

@@ -3,7 +3,7 @@
 
 import type { SymmetryOperation } from "../atoms/symmetry.ts";
 import { addTo } from "../core/arrays.ts";
-import { gaussRule, identity, type Matrix, matrixOf } from "../fem/line.ts";
+import { gaussRule, identity, type Matrix, matrixOf, partOf } from "../fem/line.ts";
 import type { PointGrid } from "../fem/point_grid.ts";
 import { TensorMap } from "../fem/tensor_map.ts";
 import { lagrangeValues } from "../linalg/lagrange.ts";
@@ -39,7 +39,10 @@ export class Symmetriser implements Disposable {
       box.isPeriodic(axis) ? Math.floor(this.#highest * norm(box.edges[axis]) + 1e-6) : 0
     );
     const matrices = AXES.map((axis) =>
-      box.isPeriodic(axis) ? wavesAlong(grid, axis, middles[axis]) : identity(grid.sizes[axis])
+      partOf(
+        box.isPeriodic(axis) ? wavesAlong(grid, axis, middles[axis]) : identity(grid.wholeSizes[axis]),
+        grid.planes[axis],
+      )
     );
     this.#map = new TensorMap(device, matrices);
     this.#sizes = matrices.map(({ columns }) => columns);
@@ -63,18 +66,18 @@ export class Symmetriser implements Disposable {
   }
 
   #average(fields: Float64Array[]): void {
-    const { box, axes } = this.#grid,
+    const { box, wholeAxes: axes, ranks } = this.#grid,
       [nx, ny, nz] = this.#sizes,
       [mx, my, mz] = this.#middles,
       share = 1 / this.#operations.length;
     const waves = fields.map((field) => {
-      const real = this.#map.of(this.#grid.weighted(field), true);
+      const real = ranks.sum(this.#map.of(this.#grid.weighted(field), true));
       return this.#turn([real, new Float64Array(real.length)], false);
     });
     const changes = waves.map((parts) => parts.map(({ length }) => new Float64Array(length)));
     const { length } = fields, sums = new Float64Array(2 * length);
-    for (let i = -mx, at = 0; i < nx - mx; i++) {
-      for (let j = -my; j < ny - my; j++) {
+    for (let i = ranks.index - mx; i < nx - mx; i += ranks.count) {
+      for (let j = -my, at = (i + mx) * ny * nz; j < ny - my; j++) {
         for (let k = -mz; k < nz - mz; k++, at++) {
           const wave = [i, j, k].map((m, axis) => box.isPeriodic(axis) ? m : 0);
           if (norm(combine(wave, box.duals)) > this.#highest * (1 - 1e-4)) continue;
@@ -105,6 +108,7 @@ export class Symmetriser implements Disposable {
         }
       }
     }
+    for (const part of changes.flat()) ranks.sum(part);
     fields.forEach((field, n) => addTo(field, this.#map.of(this.#turn(changes[n], true)[0])));
   }
 
@@ -129,7 +133,7 @@ export class Symmetriser implements Disposable {
 }
 
 /** Each wave as the nearest polynomials of the cells, so that its integrals are exact in cells that are too wide for it. */
-function wavesAlong({ box, rule, sizes }: PointGrid, axis: number, middle: number): Matrix {
+function wavesAlong({ box, rule, wholeSizes: sizes }: PointGrid, axis: number, middle: number): Matrix {
   const order = rule.points.length, result = matrixOf(sizes[axis], 2 * middle + 1);
   for (let cell = 0; cell < box.counts[axis]; cell++) {
     const width = box.widthOf(axis, 0, cell),

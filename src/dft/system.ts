@@ -6,8 +6,9 @@ import type { Motion } from "../fem/motion.ts";
 import type { PointGrid } from "../fem/point_grid.ts";
 import type { Points } from "../fem/points.ts";
 import { type SphereFunctions, Spheres } from "../fem/spheres.ts";
-import { TensorMap } from "../fem/tensor_map.ts";
+import { SplitMap } from "../fem/split_map.ts";
 import { AXES } from "../linalg/matrix3.ts";
+import type { Shelf } from "../linalg/scratch.ts";
 import type { Device } from "../native/device.ts";
 import type { AtomMotion } from "./atom_motion.ts";
 import type { Species } from "./species.ts";
@@ -48,11 +49,13 @@ export interface MovingTerm extends DensityTerm {
 export function* spheresOf(
   { device, structure: { atomicNumbers, positions }, species, grid }: AtomsAndPoints<PointGrid>,
   functionsOf: (one: Species) => SphereFunctions | undefined,
+  isWanted: (atom: number, reach: number) => boolean = () => true,
 ): Generator<Spheres> {
   for (const [element, atoms] of Map.groupBy(atomicNumbers.keys(), (atom) => atomicNumbers[atom])) {
     const functions = functionsOf(species.get(element)!);
-    if (!functions) continue;
-    using spheres = new Spheres(device, grid, functions, positions, atoms);
+    const wanted = functions ? atoms.filter((atom) => isWanted(atom, functions.radials[0].lookup.reach)) : [];
+    if (wanted.length === 0) continue;
+    using spheres = new Spheres(device, grid, functions!, positions, wanted);
     yield spheres;
   }
 }
@@ -86,8 +89,13 @@ export function ionicCharge({ structure, species }: Pick<System, "structure" | "
 }
 
 /** To a field's slope by one fraction of the box. */
-export function derivativeAlong({ device, grid }: Pick<System, "device" | "grid">, along: number): TensorMap {
-  return new TensorMap(device, AXES.map((axis) => axis === along ? grid.derivative(axis) : identity(grid.sizes[axis])));
+export function derivativeAlong(
+  { device, grid }: Pick<System, "device" | "grid">,
+  along: number,
+  shelf?: Shelf,
+): SplitMap {
+  const matrices = grid.wholeSizes.map((size, axis) => axis === along ? grid.derivative(axis) : identity(size));
+  return new SplitMap(device, grid.domain, matrices, grid.cuts, grid.cuts, shelf);
 }
 
 export function slopesOf(system: System, field: Float64Array): Float64Array[] {

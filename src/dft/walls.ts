@@ -2,7 +2,7 @@
 
 import { HARTREE_PER_KELVIN } from "../atoms/units.ts";
 import { AXES, norm } from "../linalg/matrix3.ts";
-import type { Bands } from "./kohn_sham/orbitals.ts";
+import type { FilledLevels } from "./kohn_sham/orbitals.ts";
 import { type System, totalOf } from "./system.ts";
 
 /** The least κ in 1/bohr with which a state counts as bound. */
@@ -14,7 +14,7 @@ const LEAST_DECAY = 0.1;
  */
 export function judgeWalls(
   system: System,
-  bands: Bands[],
+  bands: FilledLevels[],
   density: Float64Array,
   temperature: number,
   allowed: number,
@@ -49,24 +49,20 @@ export function judgeWalls(
 
 /** `decay` is κ of the highest occupied state. Next to a wall, the density is that slope squared times the distance's. */
 function wallEnergy(system: System, density: Float64Array, decay: number): number {
-  const { box, sizes, axes, weights } = system.grid, total = totalOf(system, density);
+  const { grid } = system, { box, wholeAxes, weights } = grid, total = totalOf(system, density);
   let sum = 0;
   for (const axis of AXES.filter((axis) => !box.isPeriodic(axis))) {
-    const stride = sizes.slice(axis + 1).reduce((a, b) => a * b, 1),
-      length = norm(box.edges[axis]),
-      { points, weights: widths } = axes[axis];
-    for (const [plane, distance] of [[0, points[0]], [sizes[axis] - 1, 1 - points.at(-1)!]]) {
-      const factor = 1 / (widths[plane] * distance ** 2 * length ** 3);
-      for (let first = plane * stride; first < total.length; first += sizes[axis] * stride) {
-        for (let at = first; at < first + stride; at++) sum += factor * weights[at] * total[at];
-      }
+    const length = norm(box.edges[axis]), { points, weights: widths } = wholeAxes[axis];
+    for (const side of [0, 1]) {
+      const factor = 1 / (widths.at(-side)! * (points.at(-side)! - side) ** 2 * length ** 3);
+      sum += factor * grid.sumOverEnd(axis, side, (at) => weights[at] * total[at]);
     }
   }
-  return sum / (4 * decay);
+  return grid.ranks.sum(sum) / (4 * decay);
 }
 
 /** By how much the electrons above the vacuum's level lower the free energy: kT for each, as in any thin gas. */
-function vapourEnergy(bands: Bands[], temperature: number): number {
+function vapourEnergy(bands: FilledLevels[], temperature: number): number {
   let electrons = 0;
   for (const { weight, energies, occupations } of bands) {
     energies.forEach((energy, j) => electrons += energy > 0 ? weight * occupations[j] : 0);

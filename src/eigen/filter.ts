@@ -4,9 +4,12 @@
 // error in H, or in the precision, is relative to the residual and vanishes with it. The plain form runs on x itself.
 
 import { Scratch } from "../linalg/scratch.ts";
-import { Block, scalarOf } from "../native/block.ts";
+import { Block, panelWidth, scalarOf } from "../native/block.ts";
 import type { FilterOperator } from "./mass_inverse.ts";
 import type { Subspace } from "./subspace.ts";
+
+/** What a filter needs of a subspace. */
+type Filtered = Pick<Subspace, "vectors" | "residuals" | "weighted" | "values" | "norms" | "residualNorms">;
 
 export interface Interval {
   cutoff: number;
@@ -29,11 +32,6 @@ export function growthRate({ cutoff, upper }: Interval, value: number): number {
   return 2 * Math.asinh(Math.sqrt(Math.max(0, cutoff - value) / (upper - cutoff)));
 }
 
-/** The vectors whose entries in a row fill a cache line. */
-export function panelWidth(complex: boolean, single: boolean): number {
-  return (single ? 16 : 8) / (complex ? 2 : 1);
-}
-
 export class Filter implements Disposable {
   readonly #model: Block;
   readonly #scratch = new Scratch();
@@ -49,7 +47,7 @@ export class Filter implements Disposable {
    * leaves the vectors as they were and returns false.
    */
   async run(
-    subspace: Subspace,
+    subspace: Filtered,
     operator: Pick<FilterOperator, "matrix" | "inverse" | "factor">,
     panel: Panel,
     onStep: () => Promise<void>,
@@ -117,7 +115,7 @@ export class Filter implements Disposable {
   }
 
   /** z ← z - X (B X)ᴴ z, for the first `count` vectors X. */
-  #deflate(z: Block, { vectors, weighted }: Subspace, count: number): void {
+  #deflate(z: Block, { vectors, weighted }: Filtered, count: number): void {
     const ones = new Float64Array(z.width).fill(1);
     if (z.scalar !== vectors.scalar) this.#wide ??= new Block(z.device, z.rows, z.width, vectors.scalar);
     this.#wide?.copyColumns(0, z, 0, ones);

@@ -1,8 +1,9 @@
 // Filtered subspace iteration: the choice of bounds, degrees, precision and width from one step to the next.
 
 import type { Job } from "../core/job.ts";
+import { panelWidth } from "../native/block.ts";
 import { planPanels } from "./degrees.ts";
-import { Filter, growthRate, type Interval, type Panel, panelWidth } from "./filter.ts";
+import { Filter, growthRate, type Interval, type Panel } from "./filter.ts";
 import { type FilterOperator, MassInverses } from "./mass_inverse.ts";
 import type { EigenSettings } from "./options.ts";
 import type { UnitPencil } from "./pencil.ts";

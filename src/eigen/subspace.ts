@@ -1,4 +1,4 @@
-import { solveHermitian, type Spectrum } from "../linalg/dense.ts";
+import { ofFirstRank, solveHermitian, type Spectrum } from "../linalg/dense.ts";
 import { Block, scalarOf } from "../native/block.ts";
 import { notDefinite, type Pencil, unscaledNorms } from "./pencil.ts";
 
@@ -106,12 +106,8 @@ export class Subspace implements Disposable {
       const rotate = (matrix: Float64Array, mixed: boolean): void =>
         vectors.rotate(matrix.map((entry, at) => entry / lengths[Math.floor(at / parts / width)]), mixed);
 
-      const ritz = solveHermitian(
-        width,
-        balance(vectors.gram(products, { hermitian: true })),
-        balance(overlap),
-        unsolved,
-      );
+      const projected = balance(vectors.gram(products, { hermitian: true })), { ranks } = vectors.device;
+      const ritz = ofFirstRank(solveHermitian(width, projected, balance(overlap), unsolved), ranks);
       const mixing = ritz && offDiagonalNorms(ritz.vectors, width);
       if (mixing?.every((norm) => norm < MAX_GROWTH)) {
         rotate(
@@ -120,7 +116,7 @@ export class Subspace implements Disposable {
         );
         return ritz!.values;
       }
-      const spread = solveHermitian(width, balance(overlap).map((entry) => -entry))!;
+      const spread = ofFirstRank(solveHermitian(width, balance(overlap).map((entry) => -entry))!, ranks);
       if (b && (attempt === 8 || spread.values[width - 1] > 1e-6)) throw notDefinite(b);
       if (attempt === 8) throw new RangeError("the subspace cannot be made orthogonal");
       const { matrix, rank } = orthogonalising(spread);

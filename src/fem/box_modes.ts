@@ -5,13 +5,15 @@
 // for a part of the elements' own order. If that part is dropped ("lumped"), Hartley's sums of products of the pairs
 // make all of -∇² diagonal.
 
+import { ofFirstRank } from "../linalg/dense.ts";
 import { AXES } from "../linalg/matrix3.ts";
+import { Shelf } from "../linalg/scratch.ts";
 import { Block } from "../native/block.ts";
 import type { Device } from "../native/device.ts";
 import { blochFactors } from "./bloch_factors.ts";
 import { identity, type Line, type Matrix, matrixOf, multiply, transposed } from "./line.ts";
 import { overGrid, type PointGrid } from "./point_grid.ts";
-import { TensorMap } from "./tensor_map.ts";
+import { SplitMap } from "./split_map.ts";
 
 /** The elements along an axis, in fractions of the box's edge. `first` cells lie before the box. */
 export interface AxisElements {
@@ -33,42 +35,56 @@ const FEWEST_FACTORED = 5;
 
 export class BoxModes implements Disposable {
   readonly grid: PointGrid;
-  readonly axes: AxisModes[];
+  /** The levels and waves of this rank's modes, which are split as the cells are. */
+  readonly axes: Omit<AxisModes, "vectors">[];
   readonly size: number;
+  /** Of all ranks. */
+  readonly unknowns: number;
+  readonly #vectors: Matrix[];
+  readonly #cuts: number[][];
   readonly #device: Device;
   readonly #elements: AxisElements[];
   readonly #owned = new DisposableStack();
-  readonly #map: TensorMap;
-  readonly #slopeMaps: TensorMap[] = [];
-  readonly #mixed: { factor: number; map: TensorMap }[] = [];
+  readonly #shelf = this.#owned.use(new Shelf());
+  readonly #map: SplitMap;
+  readonly #slopeMaps: SplitMap[] = [];
+  readonly #mixed: { factor: number; map: SplitMap }[] = [];
   /** Each mode's partner along one axis at a time, and along all. */
-  readonly #reflections: TensorMap[] = [];
+  readonly #reflections: SplitMap[] = [];
   /** Whether the unknowns are those of Hartley's sums. */
   readonly #folds: boolean;
   readonly #room: Block[] = [];
 
   /** With `lumped`, the mixed derivatives are lumped if all their axes allow it. */
   constructor(device: Device, grid: PointGrid, elements: AxisElements[], lumped: boolean) {
-    const { box, rule } = this.grid = grid;
+    const { box, rule, domain, ranks } = this.grid = grid;
     const skewed = AXES.filter((a) => AXES.some((b) => b !== a && box.metric(a, b) !== 0));
     // A crystal's axes are all paired, so that its energy does not jump when a strain skews it.
     const paired = [AXES, skewed].find((axes) => lumped && axes.every((axis) => box.isUniform(axis))) ?? [];
     this.#folds = paired.length > 0 && skewed.length > 0;
-    this.#device = device;
+    this.#device = device.over(ranks);
     this.#elements = elements;
-    this.axes = elements.map(({ line }, axis) => {
-      const { values, vectors } = line.modes();
+    const axes = elements.map(({ line }, axis): AxisModes => {
+      const { values, vectors } = ofFirstRank(line.modes(), ranks);
       const modes = { levels: values, vectors: { rows: line.size, columns: line.size, entries: vectors } };
       return paired.some((other) => other === axis) ? inPairs(line, modes) : modes;
     });
-    this.size = elements.reduce((size, { line }) => size * line.size, 1);
+    this.#vectors = axes.map(({ vectors }) => vectors);
+    this.#cuts = domain.evenCuts(elements.map(({ line }) => line.size));
+    this.axes = domain.planesOf(this.#cuts).map((own, axis) => {
+      const part = (all: Float64Array): Float64Array => all.slice(own[0], own[0] + own.length),
+        { levels, waves } = axes[axis];
+      return { levels: part(levels), waves: waves && part(waves) };
+    });
+    this.size = this.axes.reduce((size, { levels }) => size * levels.length, 1);
+    this.unknowns = elements.reduce((size, { line }) => size * line.size, 1);
     this.#map = this.#mapToPoints(
       elements.map(({ line, first }, axis) =>
-        multiply(line.valuesAt(rule.points, first, box.counts[axis]), this.axes[axis].vectors)
+        multiply(line.valuesAt(rule.points, first, box.counts[axis]), this.#vectors[axis])
       ),
     );
     if (paired.length > 0) {
-      const partners = this.axes.map(({ levels: { length }, waves }) =>
+      const partners = axes.map(({ levels: { length }, waves }) =>
         waves ? matrixOf(length, length, (row, column) => Number(row === partnerOf(column, length))) : identity(length)
       );
       for (const axis of AXES) {
@@ -79,7 +95,7 @@ export class BoxModes implements Disposable {
     for (const third of paired.length > 0 ? [] : AXES) {
       const factor = -2 * box.metric((third + 1) % 3, (third + 2) % 3);
       if (factor === 0) continue;
-      const matrices = this.axes.map(({ vectors }, axis) =>
+      const matrices = axes.map(({ vectors }, axis) =>
         axis === third ? identity(vectors.rows) : slopesBetween(elements[axis].line, vectors)
       );
       this.#mixed.push({ factor, map: this.#mapOf(matrices) });
@@ -128,7 +144,7 @@ export class BoxModes implements Disposable {
     const { points } = this.grid.rule;
     this.#slopeMaps[along] ??= this.#mapToPoints(
       this.#elements.map(({ line }, axis) =>
-        multiply(axis === along ? line.slopesAt(points) : line.valuesAt(points), this.axes[axis].vectors)
+        multiply(axis === along ? line.slopesAt(points) : line.valuesAt(points), this.#vectors[axis])
       ),
     );
     this.#slopeMaps[along].apply(this.#folds ? this.#folded(x) : x, slopes);
@@ -154,8 +170,8 @@ export class BoxModes implements Disposable {
     return this.#room[which] ??= this.#owned.use(new Block(this.#device, this.size));
   }
 
-  #mapToPoints(matrices: Matrix[]): TensorMap {
-    const map = this.#mapOf(matrices), { box } = this.grid;
+  #mapToPoints(matrices: Matrix[]): SplitMap {
+    const map = this.#mapOf(matrices, this.grid.cuts), { box } = this.grid;
     for (const axis of AXES.filter((axis) => box.isUniform(axis) && box.counts[axis] >= FEWEST_FACTORED)) {
       const factors = blochFactors(matrices[axis], box.counts[axis]);
       if (factors) map.factor(axis, ...factors);
@@ -163,8 +179,8 @@ export class BoxModes implements Disposable {
     return map;
   }
 
-  #mapOf(matrices: Matrix[]): TensorMap {
-    return this.#owned.use(new TensorMap(this.#device, matrices));
+  #mapOf(matrices: Matrix[], cuts = this.#cuts): SplitMap {
+    return this.#owned.use(new SplitMap(this.#device, this.grid.domain, matrices, this.#cuts, cuts, this.#shelf));
   }
 }
 

@@ -32,6 +32,7 @@ export class CoulombSolver implements Disposable {
 
   /** With `lumped` mixed derivatives, a skewed cell of uniform elements needs no iteration either. */
   constructor(device: Device, grid: PointGrid, degree: number, lumped = false) {
+    device = device.over(grid.ranks);
     const { box } = this.#grid = grid, open = AXES.filter((axis) => !box.isPeriodic(axis));
     const wall = FAR * Math.max(...box.edges.map(norm)) / 2;
     const axes = AXES.map((axis) => elementsOf(box, axis, degree, wall, open.length === 1 ? "natural" : "dirichlet"));
@@ -91,15 +92,13 @@ export class CoulombSolver implements Disposable {
   }
 
   #offset(density: Float64Array, potential: Float64Array): number {
-    const { box, sizes, axes, weights } = this.#grid, open = AXES.filter((axis) => !box.isPeriodic(axis));
-    if (open.length !== 1) return this.#wallPotential && this.#wallPotential * this.#grid.integral(density);
-    const [axis] = open, stride = sizes.slice(axis + 1).reduce((a, b) => a * b, 1);
-    let sum = 0;
-    for (let at = 0; at < potential.length; at++) {
-      const plane = Math.floor(at / stride) % sizes[axis];
-      if (plane === 0 || plane === sizes[axis] - 1) sum += weights[at] / axes[axis].weights[plane] * potential[at];
-    }
-    return -sum / (2 * box.volume);
+    const grid = this.#grid, { box, axes, weights } = grid, open = AXES.filter((axis) => !box.isPeriodic(axis));
+    if (open.length !== 1) return this.#wallPotential && this.#wallPotential * grid.integral(density);
+    const [axis] = open,
+      [first, last] = [0, 1].map((side) =>
+        grid.sumOverEnd(axis, side, (at) => weights[at] * potential[at]) / axes[axis].weights.at(-side)!
+      );
+    return -grid.ranks.sum(first + last) / (2 * box.volume);
   }
 }
 

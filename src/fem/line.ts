@@ -1,5 +1,6 @@
 // Elements along one axis, from which the operators of an unrefined mesh are made. Matrices are stored by rows.
 
+import { range } from "../core/integers.ts";
 import { solveHermitian, type Spectrum } from "../linalg/dense.ts";
 import { derivativeMatrix, lagrangeValues } from "../linalg/lagrange.ts";
 import { gaussLegendre } from "../linalg/quadrature.ts";
@@ -32,6 +33,11 @@ export function identity(size: number): Matrix {
 
 export function transposed({ rows, columns, entries }: Matrix): Matrix {
   return matrixOf(columns, rows, (row, column) => entries[column * columns + row]);
+}
+
+/** The entries in these rows and columns. */
+export function partOf(matrix: Matrix, rows: number[], columns: number[] = range(0, matrix.columns)): Matrix {
+  return matrixOf(rows.length, columns.length, (i, j) => matrix.entries[rows[i] * matrix.columns + columns[j]]);
 }
 
 export function multiply(a: Matrix, b: Matrix): Matrix {

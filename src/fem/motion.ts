@@ -4,20 +4,21 @@
 
 import { apply, AXES, IDENTITY, type Matrix3, plus, scaled, type Vector3 } from "../linalg/matrix3.ts";
 import { check, native } from "../native/library.ts";
+import type { Ranks } from "../native/ranks.ts";
 import type { Box } from "./box.ts";
 import type { PointGrid } from "./point_grid.ts";
 
 /** Of a field or a product of two: for each cell, with the last axis fastest, and each corner 4 x + 2 y + z of it. */
-export function momentsOf({ box, rule, axes }: PointGrid, a: Float64Array, b?: Float64Array): Float64Array {
-  const moments = new Float64Array(box.counts.reduce((size, count) => size * count, 8));
+export function momentsOf({ box, domain, rule, axes }: PointGrid, a: Float64Array, b?: Float64Array): Float64Array {
+  const moments = new Float64Array(domain.counts.reduce((size, count) => size * count, 8));
   const weights = Float64Array.of(
     ...axes[0].weights.map((weight) => box.volume * weight),
     ...axes[1].weights,
     ...axes[2].weights,
   );
-  const grid = Int32Array.of(...box.counts, rule.points.length), length = Math.min(a.length, b?.length ?? Infinity);
+  const grid = Int32Array.of(...domain.counts, rule.points.length), length = Math.min(a.length, b?.length ?? Infinity);
   check(native().pf_corner_moments(grid, Float64Array.from(rule.points), weights, a, b ?? null, length, moments));
-  return moments;
+  return domain.amongAll(moments, 8);
 }
 
 /** In the motion of ∫ ∇u·∇v, the tensor that goes with the product of their slopes by the fractions a and b, times `factor`. */
@@ -45,6 +46,11 @@ export class Motion {
     this.corners = new Float64Array(box.counts.reduce((size, count) => size * (count + 1), 3));
     this.centres = new Float64Array(3 * centres);
     this.#offsets = new Int32Array(8).map((_, corner) => this.cornerAt(corner >> 2, corner >> 1 & 1, corner & 1));
+  }
+
+  /** For ranks that have each added their own part. */
+  sumOver(ranks: Ranks): void {
+    for (const part of [this.corners, this.centres, this.virial]) ranks.sum(part);
   }
 
   /** The place of a corner's first number. */

@@ -23,12 +23,18 @@ export interface Form {
 /** The order of a cell's metric in the native library. */
 const PAIRS = [[0, 0], [1, 1], [2, 2], [1, 2], [0, 2], [0, 1]];
 
+/** What an operator needs of a mesh, or of some of its cells. */
+export interface Cells extends Pick<Mesh, "degree" | "cells" | "nodes" | "unknowns" | "box"> {
+  numbering: Omit<Mesh["numbering"], "masters" | "fractions">;
+  tree: Pick<Mesh["tree"], "volumeOf" | "widthOf">;
+}
+
 /** A mesh on a device. */
-export class Space extends Handle {
-  readonly mesh: Mesh;
+export class Space<Kind extends Cells = Mesh> extends Handle {
+  readonly mesh: Kind;
   readonly device: Device;
 
-  constructor(device: Device, mesh: Mesh) {
+  constructor(device: Device, mesh: Kind) {
     const { unknowns, cellNodes, constraints: { starts, masters, weights, shifts } } = mesh.numbering;
     const counts = Int32Array.of(mesh.cells, unknowns, mesh.nodes - unknowns, starts.length - 1);
     super((result) =>
@@ -68,7 +74,7 @@ export class Space extends Handle {
   }
 
   /** Near the diagonal of -∇² + shift, at each unknown: it leaves out mixed derivatives, and couplings between slaves. */
-  diagonal(quadrature: Quadrature, shift: number): Float64Array {
+  diagonal(this: Space, quadrature: Quadrature, shift: number): Float64Array {
     const { mesh } = this, { mass, stiffness } = lineMatrices(mesh.degree, quadrature), metrics = this.#metrics(1);
     const m = mass.map((row, i) => row[i]), k = stiffness.map((row, i) => row[i] / m[i]);
     return mesh.assemble((cell) => {

@@ -3,7 +3,7 @@
 
 import type { RadialLookup } from "../atoms/radial_lookup.ts";
 import { lagrangeValues } from "../linalg/lagrange.ts";
-import { AXES, IDENTITY, vectorAt } from "../linalg/matrix3.ts";
+import { AXES, IDENTITY, scaled } from "../linalg/matrix3.ts";
 import type { Device } from "../native/device.ts";
 import { Handle } from "../native/handle.ts";
 import { check, native } from "../native/library.ts";
@@ -48,7 +48,7 @@ export class Spheres extends Handle {
   readonly #spans: Int32Array;
   readonly #batch: number;
 
-  /** `centres` picks from `positions`, which holds three numbers for each. */
+  /** `centres` picks from `positions`, which holds three numbers for each. A domain is a box of its own, with walls at its cuts and a sphere for each image that reaches it. */
   constructor(
     device: Device,
     grid: PointGrid,
@@ -56,30 +56,42 @@ export class Spheres extends Handle {
     positions: Float64Array,
     centres: number[],
   ) {
-    const { box, rule } = grid, { reach, cubics: { length } } = radials[0].lookup;
-    const spans = new Int32Array(6 * centres.length), cubics = new Float64Array(length * radials.length);
+    const { box, domain, rule } = grid, { reach, cubics: { length } } = radials[0].lookup;
+    const placeOf = (centre: number): number[] =>
+      box.fractionsOf(positions[3 * centre], positions[3 * centre + 1], positions[3 * centre + 2]);
+    const images = centres.flatMap((centre) =>
+      domain.imagesNear(placeOf(centre), reach).map((place) => ({ centre, place }))
+    );
+    // One that is out of reach adds nothing.
+    if (images.length === 0) images.push({ centre: centres[0], place: placeOf(centres[0]) });
+    const ends = AXES.map((axis) => domain.spanOf(axis));
+    const within = (x: number, axis: number): number => (x - ends[axis][0]) / (ends[axis][1] - ends[axis][0]);
+    const breaks = AXES.flatMap((axis) =>
+      box.breaks[axis].slice(domain.first[axis]).slice(0, domain.counts[axis] + 1).map((x) => within(x, axis))
+    );
+    const wraps = AXES.map((axis) => Number(box.isPeriodic(axis) && domain.shape[axis] === 1));
+    const spans = new Int32Array(6 * images.length), cubics = new Float64Array(length * radials.length);
     radials.forEach(({ lookup }, k) => cubics.set(lookup.cubics, k * length));
-    const places = centres.map((centre) => vectorAt(positions, centre));
     super((result) =>
       native().pf_spheres_create(
         device.pointer,
-        Float64Array.from(box.edges.flat()),
-        Int32Array.of(...box.counts, ...AXES.map((axis) => Number(box.isPeriodic(axis))), rule.points.length),
-        Float64Array.from(box.breaks.flat()),
+        Float64Array.from(ends.flatMap(([start, end], axis) => scaled(box.edges[axis], end - start))),
+        Int32Array.of(...domain.counts, ...wraps, rule.points.length),
+        Float64Array.from(breaks),
         Float64Array.of(...rule.points, ...rule.weights),
         Int32Array.of(radials.length, length / 4 - 1, timesRadius ? 1 : 0),
         Int32Array.from(radials, ({ l }) => l),
         reach,
         cubics,
-        centres.length,
-        Float64Array.from(places.flatMap(([x, y, z]) => box.fractionsOf(x, y, z))),
+        images.length,
+        Float64Array.from(images.flatMap(({ place }) => place.map(within))),
         spans,
         result,
       )
     );
     this.width = radials.reduce((sum, { l }) => sum + 2 * l + 1, 0);
     this.#grid = grid;
-    this.#centres = centres;
+    this.#centres = images.map(({ centre }) => centre);
     this.#spans = spans;
     this.#batch = BATCH * device.threads;
   }
@@ -130,12 +142,13 @@ export class Spheres extends Handle {
 
   /** Adds the gradients' part, and returns the moments of the functions themselves. */
   #addMoments(motion: Motion, collect: (moments: Float64Array, sums: Float64Array) => void): Float64Array {
-    const size = this.#grid.box.counts.reduce((a, b) => a * b, 8);
+    const { domain } = this.#grid, size = domain.counts.reduce((a, b) => a * b, 8);
     const moments = new Float64Array(4 * size), sums = new Float64Array(12 * this.#centres.length);
     collect(moments, sums);
-    for (const c of AXES) motion.addPull(moments.subarray((c + 1) * size), IDENTITY[c]);
+    const part = (k: number): Float64Array => domain.amongAll(moments.subarray(k * size, (k + 1) * size), 8);
+    for (const c of AXES) motion.addPull(part(c + 1), IDENTITY[c]);
     this.#centres.forEach((centre, k) => motion.addAround(centre, sums.subarray(12 * k)));
-    return moments.subarray(0, size);
+    return part(0);
   }
 
   #table({ nodes, stride }: Shapes): [Int32Array, Float64Array] {

@@ -4,6 +4,7 @@ import type { Job } from "../core/job.ts";
 import type { Device } from "../native/device.ts";
 import { check, native } from "../native/library.ts";
 import { monitored } from "../native/monitor.ts";
+import type { Ranks } from "../native/ranks.ts";
 import { NativeOperator } from "./operator.ts";
 
 export const MAX_DENSE_SIZE = 20_000;
@@ -56,4 +57,10 @@ export function denseOperator(device: Device, size: number, values: Float64Array
   return new NativeOperator((result) =>
     native().pf_dense_create(device.pointer, size, values as Numbers, parts - 1, result)
   );
+}
+
+/** Equal levels can be mixed at will, and unlike processors would each mix them in their own way. */
+export function ofFirstRank<Found extends Spectrum | undefined>(spectrum: Found, ranks: Ranks): Found {
+  if (spectrum) ranks.broadcast(spectrum.values), ranks.broadcast(spectrum.vectors);
+  return spectrum;
 }

@@ -35,6 +35,20 @@ export class NativeOperator extends Handle implements FusedOperator {
   }
 }
 
+/** Sets y to all of an update but its product. If there is nothing else, it leaves y as it is and returns false. */
+export function setOtherTerms(x: Block, y: Block, { beta = 0, gamma = 0, source, factors }: Update): boolean {
+  const each = (factor: number): Float64Array => new Float64Array(y.width).fill(factor);
+  if (beta === 0 && gamma === 0 && !source) return false;
+  if (gamma !== 0 && gamma !== 1) y.mix([y], [gamma]);
+  if (source) y.copyColumns(0, source, 0, factors ?? each(1), gamma !== 0);
+  if (beta !== 0) y.copyColumns(0, x, 0, each(beta), gamma !== 0 || source !== undefined);
+  return true;
+}
+
+export function fused(update: FusedOperator["update"]): FusedOperator {
+  return { update, apply: (x: Block, y: Block): void => update(x, y, { alpha: 1 }) };
+}
+
 export function scaled(matrix: FusedOperator, factor: number): FusedOperator {
   return {
     apply: (x: Block, y: Block): void => matrix.update(x, y, { alpha: factor }),

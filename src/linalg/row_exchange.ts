@@ -20,14 +20,21 @@ export class Runs {
     else numbers.push(first, length);
     return this;
   }
+
+  /** The same with so many rows in the place of each. */
+  times(factor: number): Runs {
+    const runs = new Runs();
+    for (const number of this.numbers) runs.numbers.push(factor * number);
+    return runs;
+  }
 }
 
 export interface Move {
   /** From the far end to the near one. */
   back?: boolean;
   add?: boolean;
-  /** At the far end, rank r has only the vectors from cuts[r] up to cuts[r + 1]. */
-  cuts?: Int32Array<ArrayBuffer>;
+  /** At the far end, rank r has only the vectors from shares[2r] up to shares[2r + 1]. */
+  shares?: Int32Array<ArrayBuffer>;
   /** Single precision then travels in block floating point, with so many bits for each number. */
   bits?: number;
 }
@@ -46,10 +53,10 @@ export class RowExchange extends Handle {
   start(
     from: Block | undefined,
     to: Block | undefined,
-    { back = false, add = false, cuts, bits = 0 }: Move = {},
+    { back = false, add = false, shares, bits = 0 }: Move = {},
   ): void {
     const [source, goal] = [from, to].map((block) => block?.pointer ?? null);
-    check(native().pf_rows_start(this.pointer, source, goal, +back, +add, cuts ?? null, bits));
+    check(native().pf_rows_start(this.pointer, source, goal, +back, +add, shares ?? null, bits));
   }
 
   finish(): void {
@@ -60,5 +67,25 @@ export class RowExchange extends Handle {
     if (!from && !to) return;
     this.start(from, to, move);
     this.finish();
+  }
+}
+
+/** One plan for blocks with any number of rows for each of a plan's own, as spinors have two. */
+export class RowExchanges implements Disposable {
+  readonly #plans = new Map<number, RowExchange>();
+  readonly #create: (factor: number) => RowExchange;
+
+  constructor(device: Device, sent: Runs[], received: Runs[]) {
+    const scaled = (all: Runs[], factor: number): Runs[] => all.map((runs) => runs.times(factor));
+    this.#create = (factor) => new RowExchange(device, scaled(sent, factor), scaled(received, factor));
+  }
+
+  times(factor: number): RowExchange {
+    if (!this.#plans.has(factor)) this.#plans.set(factor, this.#create(factor));
+    return this.#plans.get(factor)!;
+  }
+
+  [Symbol.dispose](): void {
+    for (const plan of this.#plans.values()) plan[Symbol.dispose]();
   }
 }

@@ -20,3 +20,23 @@ export class Scratch implements Disposable {
     for (const block of this.#blocks.splice(0)) block[Symbol.dispose]();
   }
 }
+
+/** Blocks of several shapes that are kept between calls. Only the last few that were asked for stay. */
+export class Shelf implements Disposable {
+  static readonly #MOST = 8;
+  readonly #blocks = new Map<string, Block>();
+
+  /** Blocks of one shape differ by their `slot`. */
+  block(device: Device, rows: number, width: number, scalar: Scalar, slot = 0): Block {
+    const blocks = this.#blocks, key = `${rows} ${width} ${scalar} ${slot}`, found = blocks.get(key);
+    const dropped = found ? key : blocks.size === Shelf.#MOST ? blocks.keys().next().value! : "";
+    if (!found) blocks.get(dropped)?.[Symbol.dispose]();
+    blocks.delete(dropped);
+    return blocks.set(key, found ?? new Block(device, rows, width, scalar)).get(key)!;
+  }
+
+  [Symbol.dispose](): void {
+    for (const block of this.#blocks.values()) block[Symbol.dispose]();
+    this.#blocks.clear();
+  }
+}

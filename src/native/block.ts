@@ -13,6 +13,11 @@ export function scalarOf(complex: boolean, single = false): Scalar {
   return SCALARS[2 * Number(complex) + Number(!single)];
 }
 
+/** The vectors whose entries in a row fill a cache line. */
+export function panelWidth(complex: boolean, single: boolean): number {
+  return (single ? 16 : 8) / (complex ? 2 : 1);
+}
+
 /**
  * `width` vectors of `rows` entries on a device, with the vector index fastest. A new block is zero. Each of the
  * device's ranks has rows of its own, and inner products run over them all.
@@ -49,6 +54,10 @@ export class Block extends Handle {
   /** The same entries in fewer and wider rows. The memory lasts until both are disposed of. */
   view(rows: number): Block {
     return new Block(this.device, rows, this.rows / rows * this.width, this.scalar, this);
+  }
+
+  clear(): void {
+    check(native().pf_block_clear(this.pointer));
   }
 
   write(values: Float64Array | Float32Array): this {

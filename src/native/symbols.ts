@@ -29,6 +29,7 @@ export const SYMBOLS = {
   pf_parity_name: { parameters: ["i32"], result: "pointer" },
   pf_parity_run: { parameters: ["i32", "i32", "buffer"], result: "i32" },
   pf_block_create: { parameters: ["pointer", "i32", "i32", "i32", "buffer"], result: "i32" },
+  pf_block_clear: { parameters: ["pointer"], result: "i32" },
   pf_block_view: { parameters: ["pointer", "i32", "buffer"], result: "i32" },
   pf_block_write: { parameters: ["pointer", "buffer", "u64"], result: "i32" },
   pf_block_read: { parameters: ["pointer", "buffer", "u64"], result: "i32" },

@@ -3,7 +3,7 @@
 import { reachOf } from "../../atoms/radial_function.ts";
 import { RadialLookup } from "../../atoms/radial_lookup.ts";
 import { forPointsNear } from "../../fem/sphere_points.ts";
-import { solveHermitian } from "../../linalg/dense.ts";
+import { ofFirstRank, solveHermitian } from "../../linalg/dense.ts";
 import { realHarmonics } from "../../linalg/harmonics.ts";
 import { vectorAt } from "../../linalg/matrix3.ts";
 import type { Operator } from "../../linalg/operator.ts";
@@ -53,8 +53,7 @@ export class AtomicStart {
 
   /** They are not yet orthonormal. */
   orbitals(hamiltonian: Hamiltonian, matrix: Operator, count: number, spare: number): Block {
-    const { device } = this.#system,
-      { size } = this.#basis,
+    const { device, size } = this.#basis,
       scalar = scalarOf(hamiltonian.complex, true),
       parts = hamiltonian.complex ? 2 : 1;
     const orbitals = widthOf(this.#panels.flat()),
@@ -92,7 +91,7 @@ export class AtomicStart {
     for (let i = 0; i < width; i++) {
       [HIGH_ENERGY, 1].forEach((value, k) => matrices[k][parts * i * (width + 1)] += LEAST_OVERLAP * value);
     }
-    const { vectors } = solveHermitian(width, matrices[0], matrices[1])!,
+    const { vectors } = ofFirstRank(solveHermitian(width, matrices[0], matrices[1])!, device.ranks),
       mixing = new Float64Array(parts * width * count);
     for (let i = 0; i < width; i++) {
       mixing.set(vectors.subarray(parts * i * width, parts * (i * width + Math.min(width, count))), parts * i * count);
@@ -108,7 +107,7 @@ export class AtomicStart {
 
   #blochSums(shells: Shell[], { angles, complex }: Hamiltonian, values: Float32Array): Float32Array {
     const { grid, structure } = this.#system,
-      { fractions, order, scales, size } = this.#basis,
+      { fractions, size, first: firstRow, space: { nodes: { order }, scales } } = this.#basis,
       stride = values.length / size,
       parts = complex ? 2 : 1;
     const harmonics = new Float64Array(25);
@@ -120,7 +119,9 @@ export class AtomicStart {
         lookup.reach,
         ({ count, indices, periods, x, y, z, r }) => {
           for (let k = 0, period = NaN, cosine = 1, sine = 0; k < count; k++) {
-            const row = order[indices[k]], value = lookup.value(r[k]) / scales[row];
+            const row = order[indices[k]] - firstRow;
+            if (row < 0 || row >= size) continue;
+            const value = lookup.value(r[k]) / scales[firstRow + row];
             if (periods[2][k] !== period) {
               const angle = -(angles[0] * periods[0] + angles[1] * periods[1] + angles[2] * (period = periods[2][k]));
               cosine = Math.cos(angle), sine = Math.sin(angle);

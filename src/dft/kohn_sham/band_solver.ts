@@ -1,11 +1,12 @@
 // The lowest levels at any k-points, in a fixed potential. Each k-point starts from the states of the one before.
 
 import { ConvergenceError, InputError } from "../../core/errors.ts";
+import { evenCuts, range } from "../../core/integers.ts";
 import type { Job } from "../../core/job.ts";
 import { Corrector } from "../../eigen/correction.ts";
 import { Subspace } from "../../eigen/subspace.ts";
 import { isReal } from "../../fem/mesh.ts";
-import { dot, norm, plus, type Vector3 } from "../../linalg/matrix3.ts";
+import { dot, norm, plus, type Vector3, vectorAt } from "../../linalg/matrix3.ts";
 import type { FusedOperator } from "../../linalg/operator.ts";
 import { Scratch } from "../../linalg/scratch.ts";
 import type { Block } from "../../native/block.ts";
@@ -50,8 +51,8 @@ export class BandSolver implements Disposable {
   /** It finds `count` levels, whose errors sum to about `tolerance`. */
   constructor({ system, basis }: KohnShamModel, potential: Float64Array, count: number, tolerance: number) {
     const states = this.#width = wholePanels(count + Math.max(LEAST_SPARE, SPARE_SHARE * count), true);
-    if (states > basis.size / 4) {
-      throw new InputError(`a mesh of ${basis.size} unknowns cannot hold ${count} bands`, "Ask for fewer");
+    if (states > basis.unknowns / 4) {
+      throw new InputError(`a mesh of ${basis.unknowns} unknowns cannot hold ${count} bands`, "Ask for fewer");
     }
     checkMemory(system.device, {
       unknowns: basis.size,
@@ -72,39 +73,59 @@ export class BandSolver implements Disposable {
 
   /** By spin, k-point and band. The k-points are Cartesian. `spins` gets ⟨σ⟩ of spinors, by k-point and band. */
   async levels(kpoints: Vector3[], job: Job, spins?: number[][][]): Promise<number[][][]> {
-    const { edges } = this.#system.grid.box, start = new AtomicStart(this.#system, this.#basis), all: number[][][] = [];
+    const { pools } = this.#basis.layout, count = this.#count, all: number[][][] = [];
+    const firsts = kpoints.map((k) => kpoints.findIndex((other) => norm(plus(other, k, -1)) === 0));
+    const distinct = [...new Set(firsts)], cuts = evenCuts(distinct.length, pools.count);
+    // Each pool takes a stretch of the path.
+    const own = distinct.slice(cuts[pools.index], cuts[pools.index + 1]);
     for (const local of this.#locals) {
-      const found: number[][] = [];
-      let vectors: Block | undefined, last: Vector3 | undefined;
-      using owned = new DisposableStack();
-      owned.defer(() => vectors?.[Symbol.dispose]());
-      for (const [index, k] of kpoints.entries()) {
-        const earlier = kpoints.findIndex((other) => norm(plus(other, k, -1)) === 0);
-        if (earlier < index) {
-          found.push([...found[earlier]]);
-          spins?.push(structuredClone(spins[earlier]));
-          continue;
+      const [energies, vectors] = [1, spins ? 3 : 0].map((each) => new Float64Array(each * count * kpoints.length));
+      let done = 0;
+      for (const { index, levels, states, mass } of this.#along(kpoints, own, local)) {
+        energies.set(levels.slice(0, count), count * index);
+        if (spins) {
+          vectors.set(sharedByLevel(spinsOfStates(states, mass), levels).slice(0, count).flat(), 3 * count * index);
         }
-        const angles = edges.map((edge) => dot(k, edge) / (2 * Math.PI)).map((turn) =>
-          2 * Math.PI * (turn - Math.round(turn))
-        );
-        if (isReal(angles)) angles[this.#system.structure.periodic.indexOf(true)] += TINY_ANGLE;
-        using hamiltonian = new Hamiltonian(this.#basis, this.#nonlocal, angles, this.#system.spinors);
-        using matrix = hamiltonian.matrix(local, 0);
-        if (last && norm(plus(k, last, -1)) < FAR) this.#carry(vectors!, plus(k, last, -1), hamiltonian, index);
-        else {
-          vectors?.[Symbol.dispose]();
-          vectors = start.orbitals(hamiltonian, matrix, this.#width, 2);
-        }
-        last = k;
-        const levels = this.#converge(vectors!, hamiltonian, matrix, local);
-        found.push(levels.slice(0, this.#count));
-        spins?.push(sharedByLevel(spinsOfStates(vectors!, hamiltonian.mass), levels).slice(0, this.#count));
-        await job.report((all.length + found.length / kpoints.length) / this.#locals.length);
+        await job.report((all.length + ++done / own.length) / this.#locals.length);
       }
-      all.push(found);
+      pools.sum(energies), pools.sum(vectors);
+      all.push(firsts.map((k) => [...energies.subarray(count * k, count * (k + 1))]));
+      for (const k of firsts) spins?.push(range(count * k, count * (k + 1)).map((at) => [...vectorAt(vectors, at)]));
     }
     return all;
+  }
+
+  /** Solves the k-points of some indices in turn. */
+  *#along(
+    kpoints: Vector3[],
+    indices: number[],
+    local: LocalPart,
+  ): Generator<{ index: number; levels: number[]; states: Block; mass: FusedOperator }> {
+    const { edges } = this.#system.grid.box, start = new AtomicStart(this.#system, this.#basis);
+    let vectors: Block | undefined, last: Vector3 | undefined;
+    using owned = new DisposableStack();
+    owned.defer(() => vectors?.[Symbol.dispose]());
+    for (const index of indices) {
+      const k = kpoints[index],
+        angles = edges.map((edge) => dot(k, edge) / (2 * Math.PI)).map((turn) =>
+          2 * Math.PI * (turn - Math.round(turn))
+        );
+      if (isReal(angles)) angles[this.#system.structure.periodic.indexOf(true)] += TINY_ANGLE;
+      using hamiltonian = new Hamiltonian(this.#basis, this.#nonlocal, angles, this.#system.spinors);
+      using matrix = hamiltonian.matrix(local, 0);
+      if (last && norm(plus(k, last, -1)) < FAR) this.#carry(vectors!, plus(k, last, -1), hamiltonian, index);
+      else {
+        vectors?.[Symbol.dispose]();
+        vectors = start.orbitals(hamiltonian, matrix, this.#width, 2);
+      }
+      last = k;
+      yield {
+        index,
+        levels: this.#converge(vectors!, hamiltonian, matrix, local),
+        states: vectors!,
+        mass: hamiltonian.mass,
+      };
+    }
   }
 
   [Symbol.dispose](): void {
@@ -113,15 +134,18 @@ export class BandSolver implements Disposable {
 
   /** Times exp(i Δk·x), which keeps each state's periodic factor. */
   #carry(vectors: Block, change: Vector3, hamiltonian: Hamiltonian, seed: number): void {
-    const { fractions: [xs, ys, zs], order } = this.#basis, values = vectors.read(), width = this.#width;
+    const { fractions: [xs, ys, zs], first, size, space: { nodes: { order } } } = this.#basis;
+    const values = vectors.read(), width = this.#width;
     const [a, b, c] = this.#system.grid.box.edges.map((edge) => dot(change, edge));
-    const stride = values.length / order.length;
+    const stride = values.length / size;
     let node = 0;
     for (const x of xs) {
       for (const y of ys) {
         for (const z of zs) {
+          const row = order[node++] - first;
+          if (row < 0 || row >= size) continue;
           const angle = a * x + b * y + c * z, cosine = Math.cos(angle), sine = Math.sin(angle);
-          for (let at = stride * order[node++], end = at + stride; at < end; at += 2) {
+          for (let at = stride * row, end = at + stride; at < end; at += 2) {
             const real = values[at], imaginary = values[at + 1];
             values[at] = cosine * real - sine * imaginary, values[at + 1] = sine * real + cosine * imaginary;
           }

@@ -1,10 +1,11 @@
 // One pass of the residual-based Chebyshev filter over the orbitals, in single precision.
 
 import type { Progress } from "../../eigen/correction.ts";
-import { Filter, growthRate, panelWidth } from "../../eigen/filter.ts";
+import { Filter, growthRate } from "../../eigen/filter.ts";
 import type { Subspace } from "../../eigen/subspace.ts";
 import { estimateSpectrum } from "../../linalg/lanczos.ts";
-import type { FusedOperator, Operator } from "../../linalg/operator.ts";
+import { panelWidth } from "../../native/block.ts";
+import type { Hamiltonian, StateMatrix } from "./hamiltonian.ts";
 
 /** In hartree: the cutoff is at least this far above the highest state that counts. */
 const LEAST_GAP = 0.15;
@@ -15,8 +16,8 @@ const LANCZOS_STEPS = 20;
 /** The subspace has its residuals, and then needs a Rayleigh-Ritz step. */
 export async function filterOnce(
   subspace: Subspace,
-  matrix: FusedOperator,
-  preconditioner: Operator,
+  matrix: StateMatrix,
+  { preconditioner, basis: { byBands } }: Hamiltonian,
   weights: Float64Array,
 ): Promise<Progress> {
   const { vectors, residuals, values, width } = subspace, complex = vectors.isComplex;
@@ -35,12 +36,21 @@ export async function filterOnce(
   preconditioner.apply(residuals, subspace.weighted);
   const errors = residuals.realDots(subspace.weighted).map((error, j) => weights[j] * error),
     step = panelWidth(complex, true);
-  using filter = new Filter(vectors, true);
-  for (let first = 0; first < width; first += step) {
-    const panel = { ...interval, first, count: Math.min(step, width - first), degree };
-    if (!await filter.run(subspace, { matrix, factor: 1 }, panel, () => Promise.resolve())) {
-      throw new RangeError("the filter overflowed");
+  // The vectors stay in their shares for all the steps.
+  for (const round of byBands.rounds(vectors, 1)) {
+    const [own, sources] = [vectors, residuals].map((block, slot) => byBands.take(block, round, slot));
+    const [levels, norms, residualNorms] = [values, subspace.norms, subspace.residualNorms].map((all) =>
+      all.subarray(round.first)
+    );
+    using filter = own && new Filter(own, true);
+    for (let first = 0; first < round.width; first += step) {
+      const share = { vectors: own!, residuals: sources!, weighted: own!, values: levels, norms, residualNorms };
+      const panel = { ...interval, first, count: Math.min(step, round.width - first), degree };
+      if (!await filter!.run(share, { matrix: matrix.onShares, factor: 1 }, panel, () => Promise.resolve())) {
+        throw new RangeError("the filter overflowed");
+      }
     }
+    byBands.giveBack(own, vectors, round);
   }
   return {
     before: errors.reduce((a, b) => a + b),

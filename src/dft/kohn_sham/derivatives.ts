@@ -29,12 +29,23 @@ export async function derivativesOf(
   job: Job,
 ): Promise<Derivatives> {
   const { grid, structure } = system, motion = new Motion(grid.box, structure.atomicNumbers.length);
-  const own = await addOrbitalMotion(system, basis, bands, motion, wanted.stress || sharesPlanes(mesh), job);
-  if (nonlocal) await addNonlocalMotion(system, basis, nonlocal, bands, motion, job);
+  const { density: own, field: levels } = await addOrbitalMotion(
+    system,
+    basis,
+    bands,
+    motion,
+    wanted.stress || sharesPlanes(mesh),
+    job,
+  );
+  await addNonlocalMotion(system, basis, nonlocal, bands, motion, job);
+  // From here on, all ranks of a domain add the same.
+  motion.sumOver(basis.layout.alike);
+  motion.addTensor(momentsOf(grid, levels));
   const atoms = new AtomMotion(system, motion), output = new Float64Array(density.length);
   for (const term of terms) await term.addMotion(density, output, motion, atoms);
   if (wanted.symmetrised) addAsymmetry(system, addTo(own, density, -1), input, motion);
   addResidual(system, addTo(output, input, -1), density, totalOf(system, free), motion, atoms);
+  motion.sumOver(grid.ranks);
   return {
     ...wanted.forces && { forces: gradientOf(mesh, motion).map((row) => row.map((slope) => 0 - slope)) },
     ...wanted.stress && { stress: virialOf(mesh, motion).map((row) => [...scaled(row, 1 / grid.box.volume)]) },

@@ -1,12 +1,12 @@
 import { addTo, scale } from "../../core/arrays.ts";
 import { isReal } from "../../fem/mesh.ts";
 import type { TensorMap } from "../../fem/tensor_map.ts";
-import type { FusedOperator, NativeOperator, Update } from "../../linalg/operator.ts";
+import { fused, type FusedOperator, type NativeOperator } from "../../linalg/operator.ts";
 import type { Block } from "../../native/block.ts";
 import { magnetisationOf } from "../spin_fields.ts";
 import { spinsOf, type System, totalOf } from "../system.ts";
 import type { Nonlocal } from "../terms/nonlocal.ts";
-import type { Basis } from "./basis.ts";
+import { type Basis, PANELS } from "./basis.ts";
 import { componentsOf, forComponents, onSpinors } from "./spinors.ts";
 
 /** V, and for a magnet's spinors x, y, z of the B in B·σ: at each point of each cell, and times its weight. */
@@ -26,12 +26,17 @@ export function localPartsOf(system: System, basis: Basis, potential: Float64Arr
   return [{ weighted: scale(byCell(totalOf(system, potential)), 1 / 4), field }];
 }
 
+export interface StateMatrix extends FusedOperator, Disposable {
+  /** The same for a rank's share of the bands. */
+  onShares: FusedOperator;
+}
+
 /** The operators of one k-point. */
 export class Hamiltonian implements Disposable {
   readonly angles: number[];
   readonly spinors: boolean;
   readonly complex: boolean;
-  /** The rows of a state. */
+  /** This rank's rows of a state. */
   readonly size: number;
   readonly mass: FusedOperator;
   /** Near the inverse of the kinetic energy plus `shift`. */
@@ -39,19 +44,21 @@ export class Hamiltonian implements Disposable {
   readonly shift: number;
   /** Of a spinor, it takes the components. */
   readonly toGrid: TensorMap;
-  readonly #basis: Basis;
+  readonly basis: Basis;
+  readonly #haloBits?: number;
   readonly #nonlocal?: NativeOperator;
   readonly #owned = new DisposableStack();
 
   /** `angles` are the Bloch phases of one period along each axis. */
-  constructor(basis: Basis, nonlocal: Nonlocal | undefined, angles: number[], spinors = false) {
+  constructor(basis: Basis, nonlocal: Nonlocal | undefined, angles: number[], spinors = false, haloBits?: number) {
     const owned = this.#owned;
     this.angles = angles;
     this.spinors = spinors;
     this.complex = spinors || !isReal(angles);
     this.size = (spinors ? 2 : 1) * basis.size;
-    this.#basis = basis;
-    this.mass = this.#onStates(owned.use(this.#cells(0, { weighted: basis.cellWeights })));
+    this.basis = basis;
+    this.#haloBits = haloBits;
+    this.mass = this.#onSplitStates(owned.use(this.#cells(0, { weighted: basis.cellWeights })));
     this.#nonlocal = owned.use(nonlocal?.operator(angles));
     this.preconditioner = this.#onStates(basis.preconditioner(angles, owned));
     this.shift = basis.shift;
@@ -59,14 +66,16 @@ export class Hamiltonian implements Disposable {
   }
 
   /** H - shift B. */
-  matrix({ weighted, field }: LocalPart, shift: number): FusedOperator & Disposable {
-    const local = this.#cells(0.5, { weighted: addTo(weighted.slice(), this.#basis.cellWeights, -shift), field });
-    const update = (x: Block, y: Block, terms: Update): void => {
+  matrix({ weighted, field }: LocalPart, shift: number): StateMatrix {
+    const shifted = addTo(weighted.slice(), this.basis.cellWeights, -shift);
+    const local = this.#cells(0.5, { weighted: shifted, field }, this.#haloBits);
+    const whole = fused((x, y, terms) => {
       local.update(x, y, terms);
       this.#nonlocal?.update(x, y, { alpha: terms.alpha, gamma: 1 });
-    };
+    });
     return {
-      ...this.#onStates({ update, apply: (x: Block, y: Block): void => update(x, y, { alpha: 1 }) }),
+      ...this.#onSplitStates(whole),
+      onShares: this.#onStates(whole),
       [Symbol.dispose]: (): void => local[Symbol.dispose](),
     };
   }
@@ -74,15 +83,15 @@ export class Hamiltonian implements Disposable {
   /** The matrix of a local potential alone, among some states. */
   couplings(local: LocalPart, vectors: Block): Float64Array {
     using form = this.#cells(0, local), product = vectors.similar();
-    this.#onStates(form).apply(vectors, product);
+    this.#onSplitStates(form).apply(vectors, product);
     return vectors.gram(product, { hermitian: true });
   }
 
   /** As `map` does, summed over a spinor's components. */
   addProducts(map: TensorMap, x: Block, y: Block, factors: Float64Array, sums: Block): void {
-    if (!this.spinors) return map.addProducts(x, y, factors, sums);
-    using first = componentsOf(x), second = componentsOf(y);
-    map.addProducts(first, second, forComponents(factors, x.width), sums);
+    if (!this.spinors) return this.basis.addProducts(map, x, y, factors, sums);
+    using first = componentsOf(x), second = x === y ? undefined : componentsOf(y);
+    this.basis.addProducts(map, first, second ?? first, forComponents(factors, x.width), sums);
   }
 
   [Symbol.dispose](): void {
@@ -93,13 +102,11 @@ export class Hamiltonian implements Disposable {
     return this.spinors ? onSpinors(operator) : operator;
   }
 
-  #cells(stiffness: number, local: LocalPart): NativeOperator {
-    return this.#basis.space.operator({
-      quadrature: "gauss",
-      stiffness,
-      ...local,
-      scales: this.#basis.scales,
-      angles: this.angles,
-    });
+  #onSplitStates(operator: FusedOperator): FusedOperator {
+    return this.basis.byBands.operator(this.#onStates(operator), PANELS);
+  }
+
+  #cells(stiffness: number, local: LocalPart, bits?: number): FusedOperator & Disposable {
+    return this.basis.space.operator({ stiffness, ...local, angles: this.angles }, bits);
   }
 }

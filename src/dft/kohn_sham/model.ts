@@ -3,6 +3,7 @@
 import type { Job } from "../../core/job.ts";
 import { CoulombSolver } from "../../fem/coulomb_solver.ts";
 import { PointGrid } from "../../fem/point_grid.ts";
+import { Ranks } from "../../native/ranks.ts";
 import type { Discretisation } from "../discretisation.ts";
 import type { KpointSampling } from "../kpoints.ts";
 import type { Model } from "../scf.ts";
@@ -12,6 +13,7 @@ import { Electrostatics } from "../terms/electrostatics.ts";
 import { ExchangeCorrelation } from "../terms/exchange_correlation.ts";
 import { Nonlocal } from "../terms/nonlocal.ts";
 import { Basis } from "./basis.ts";
+import { chooseLayout, type DftLayout, type Layout, layoutOf, poolsOf } from "./layout.ts";
 import { checkMemory } from "./memory.ts";
 import { Orbitals, type OrbitalSettings } from "./orbitals.ts";
 
@@ -19,9 +21,10 @@ import { Orbitals, type OrbitalSettings } from "./orbitals.ts";
 export interface Problem
   extends
     Omit<System, "grid" | "cellSizes">,
-    Pick<OrbitalSettings, "temperature" | "states" | "neglected" | "eigensolver" | "splitting"> {
+    Pick<OrbitalSettings, "temperature" | "states" | "neglected" | "eigensolver" | "splitting" | "haloBits"> {
   functional: readonly string[];
   sampling: KpointSampling;
+  layout?: Partial<DftLayout>;
 }
 
 /** The orbitals in elements of one degree. */
@@ -44,16 +47,28 @@ export async function kohnShamModel(problem: Problem, mesh: Discretisation, job:
   const { device, functional, sampling: { points: kpoints } } = problem,
     { box, degree } = mesh,
     order = degree + 2;
-  const cells = box.counts.reduce((a, b) => a * b), real = kpoints.filter(({ isReal }) => isReal).length;
+  const world = Ranks.world(), { states, spins, spinors } = problem;
+  const counts = chooseLayout(
+    world.count,
+    box,
+    { kpoints, states, sets: spinors ? 1 : spins, spinors },
+    problem.layout,
+  );
+  const layout = layoutOf(world, box, counts), { owners } = poolsOf(kpoints, counts.kpoints);
+  const cells = layout.domain.counts.reduce((a, b) => a * b),
+    own = kpoints.filter((_, k) => owners[k] === layout.pools.index);
+  const real = own.filter(({ isReal }) => isReal).length;
   checkMemory(device, {
     ...problem,
-    unknowns: cells * degree ** 3,
+    unknowns: cells * degree ** 3 / counts.bands,
+    whole: box.counts.reduce((a, b) => a * b) * degree ** 3,
     points: cells * order ** 3,
     real,
-    complex: kpoints.length - real,
+    complex: own.length - real,
+    kpoints: kpoints.length,
   });
   using owned = new DisposableStack();
-  const level = owned.use(await levelOf(problem, mesh, degree, job)), { system } = level;
+  const level = owned.use(await levelOf(problem, mesh, degree, layout, job)), { system } = level;
   const coulomb = await job.phase(
     "setup",
     "electrostatics",
@@ -68,14 +83,21 @@ export async function kohnShamModel(problem: Problem, mesh: Discretisation, job:
   return { ...level, coulomb, terms, [Symbol.dispose]: (): void => kept.dispose() };
 }
 
-export async function levelOf(problem: Problem, mesh: Discretisation, degree: number, job: Job): Promise<Level> {
+export async function levelOf(
+  problem: Problem,
+  mesh: Discretisation,
+  degree: number,
+  layout: Layout,
+  job: Job,
+): Promise<Level> {
   const { device, sampling: { points: kpoints, operations } } = problem;
   using owned = new DisposableStack();
-  const grid = new PointGrid(mesh.box, degree + 2), system = { ...problem, grid, cellSizes: mesh.cellSizes };
+  const grid = new PointGrid(mesh.box, degree + 2, layout.domain),
+    system = { ...problem, grid, cellSizes: mesh.cellSizes };
   const basis = await job.phase(
     "setup",
     "elements",
-    () => owned.use(new Basis(device, grid, degree, mesh.kineticEnergy)),
+    () => owned.use(new Basis(device, grid, degree, mesh.kineticEnergy, layout)),
   );
   const nonlocal = await job.phase(
     "setup",

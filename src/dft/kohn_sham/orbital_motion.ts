@@ -4,7 +4,6 @@
 import { addTo } from "../../core/arrays.ts";
 import type { Job } from "../../core/job.ts";
 import { gradientTensor, momentsOf, type Motion } from "../../fem/motion.ts";
-import { PointGrid } from "../../fem/point_grid.ts";
 import { AXES } from "../../linalg/matrix3.ts";
 import { Block } from "../../native/block.ts";
 import type { System } from "../system.ts";
@@ -19,7 +18,7 @@ export function electronsOf({ weight, occupations }: Bands): Float64Array {
 
 /**
  * Without `sheared`, it is right only for a Υ that moves whole planes, and may save the products of two slopes that
- * those do not need. It returns the orbitals' density as it is, before any symmetry is imposed.
+ * those do not need. It adds the slopes' part for this rank's states. It returns the density of all, before any symmetry is imposed, and -Σ f ε |ψ|².
  */
 export async function addOrbitalMotion(
   system: System,
@@ -28,14 +27,14 @@ export async function addOrbitalMotion(
   motion: Motion,
   sheared: boolean,
   job: Job,
-): Promise<Float64Array> {
+): Promise<{ density: Float64Array; field: Float64Array }> {
   // It is exact for these products, with fewer points than the grid.
-  const { device, grid } = system, { box } = grid, exact = new PointGrid(box, basis.degree + 1);
+  const { device, grid } = system, { box } = grid, exact = grid.withOrder(basis.degree + 1);
   const pairs = [[0, 1], [0, 2], [1, 2]].filter(([a, b]) => sheared || box.metric(a, b) !== 0);
   const directions = [...AXES.map((axis) => [axis]), ...pairs];
   using owned = new DisposableStack();
   const squares = directions.map(() => owned.use(new Block(device, exact.count))),
-    sums = owned.use(new DensitySums(system));
+    sums = owned.use(new DensitySums(system, basis.layout.alike));
   const byPoint = [...Map.groupBy(all, ({ hamiltonian }) => hamiltonian)];
   for (const [k, [hamiltonian, own]] of byPoint.entries()) {
     directions.forEach((axes, which) => {
@@ -56,7 +55,5 @@ export async function addOrbitalMotion(
     if (a !== b) addTo(addTo(moments[which], moments[a], -1), moments[b], -1);
     motion.addTensor(moments[which], gradientTensor(box, a, b, 1 / 2));
   });
-  const { density, field: levels } = sums.read();
-  motion.addTensor(momentsOf(grid, levels));
-  return density;
+  return sums.read();
 }

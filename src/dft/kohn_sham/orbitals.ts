@@ -22,6 +22,7 @@ import type { Basis } from "./basis.ts";
 import { filterOnce } from "./chebyshev_pass.ts";
 import { DensitySums } from "./density_sums.ts";
 import { Hamiltonian, type LocalPart, localPartsOf } from "./hamiltonian.ts";
+import { poolsOf } from "./layout.ts";
 
 export const EIGENSOLVERS = ["preconditioned", "r-chfsi"] as const;
 
@@ -35,17 +36,25 @@ export interface OrbitalSettings {
   neglected: number;
   eigensolver: typeof EIGENSOLVERS[number];
   splitting: boolean;
+  haloBits?: number;
 }
 
-/** The states of one k-point and spin. */
-export interface Bands {
-  hamiltonian: Hamiltonian;
+/** What every rank knows of one k-point and spin. */
+export interface FilledLevels {
+  /** The pool that has the states. */
+  pool: number;
+  complex: boolean;
   spin: number;
   /** The electrons that a full state holds. */
   weight: number;
-  vectors?: Block;
   energies: Float64Array;
   occupations: Float64Array;
+}
+
+/** The same with the states. */
+export interface Bands extends FilledLevels {
+  hamiltonian: Hamiltonian;
+  vectors?: Block;
   /** The lowest so many are full, and are only a basis of their span. Their energies have the right sum. */
   unsolved: number;
 }
@@ -61,6 +70,8 @@ const MAX_PASSES = 12, MAX_STEPS = 8;
 const LINEAR_GAIN = 5e-3;
 
 export class Orbitals implements Solver, Disposable {
+  /** Of all k-points and spins, and those among them that are this pool's. */
+  readonly levels: FilledLevels[];
   readonly bands: Bands[];
   readonly #system: System;
   readonly #basis: Basis;
@@ -77,23 +88,29 @@ export class Orbitals implements Solver, Disposable {
     this.#basis = basis;
     this.#settings = settings;
 
-    this.bands = settings.kpoints.flatMap(({ cartesian, weight, isReal }) => {
+    const { pools } = basis.layout, { owners } = poolsOf(settings.kpoints, pools.count);
+    this.levels = settings.kpoints.flatMap(({ cartesian, weight, isReal }, k) => {
       const turns = grid.box.edges.map((edge) => dot(cartesian, edge) / (2 * Math.PI));
       const angles = turns.map((turn) =>
         isReal ? Math.PI * Math.abs(Math.round(2 * turn) % 2) : 2 * Math.PI * (turn - Math.round(turn))
       );
-      const hamiltonian = owned.use(new Hamiltonian(basis, nonlocal, angles, spinors)),
-        energies = new Float64Array(wholePanels(settings.states, hamiltonian.complex));
+      const pool = owners[k],
+        complex = spinors || !isReal,
+        energies = new Float64Array(wholePanels(settings.states, complex));
+      const own = pool === pools.index &&
+        { hamiltonian: owned.use(new Hamiltonian(basis, nonlocal, angles, spinors, settings.haloBits)), unsolved: 0 };
       const occupations = energies.map((_, j) => Number(j < electrons / held));
       return Array.from({ length: sets }, (_, spin) => ({
-        hamiltonian,
+        pool,
+        complex,
         spin,
         weight: held * weight / sets,
         energies,
         occupations,
-        unsolved: 0,
+        ...own,
       }));
     });
+    this.bands = this.levels.filter((levels): levels is Bands => levels.pool === pools.index);
     owned.defer(() => this.bands.forEach(({ vectors }) => vectors?.[Symbol.dispose]()));
   }
 
@@ -106,22 +123,24 @@ export class Orbitals implements Solver, Disposable {
       bands.unsolved = Math.max(0, Math.min(full - 1, Math.floor(MOST_UNSOLVED * bands.energies.length)));
     }
     for (;; start = undefined) {
-      let before = 0, after = 0;
+      const errors = new Float64Array(2), { pools } = this.#basis.layout;
       // Real orbitals come first, so that the work space changes its type once.
       for (
         const [k, bands] of this.bands.toSorted((a, b) => +a.hamiltonian.complex - +b.hamiltonian.complex).entries()
       ) {
         const progress = await this.#improve(bands, locals[bands.spin], ofWeight * bands.weight, job, start);
-        before += progress.before, after += progress.after;
+        errors[0] += progress.before, errors[1] += progress.after;
         await job.report((k + 1) / this.bands.length);
       }
       this.#fill();
-      if (this.bands.some(({ unsolved, occupations }) => unsolved > 0 && occupations[unsolved] < 1 - NEARLY_FULL)) {
-        this.solveAll();
-      }
-      const crowded = this.bands.filter(({ occupations }) => isCrowded(occupations, this.#settings));
+      const [before, after] = pools.sum(errors);
+      const isThin = this.bands.some(({ unsolved, occupations }) =>
+        unsolved > 0 && occupations[unsolved] < 1 - NEARLY_FULL
+      );
+      if (pools.max(Number(isThin))) this.solveAll();
+      const crowded = this.levels.filter(({ occupations }) => isCrowded(occupations, this.#settings));
       if (crowded.length === 0) return { ...this.#filling, ...this.#densities(), errors: { before, after } };
-      for (const bands of crowded) this.#addStates(bands);
+      for (const bands of this.bands) if (crowded.includes(bands)) this.#addStates(bands);
     }
   }
 
@@ -140,8 +159,8 @@ export class Orbitals implements Solver, Disposable {
     const kT = HARTREE_PER_KELVIN * this.#settings.temperature,
       locals = localPartsOf(this.#system, this.#basis, change);
     const couplings = this.bands.map(({ hamiltonian, spin, vectors }) => hamiltonian.couplings(locals[spin], vectors!));
-    const changes = occupationResponse(this.bands, couplings, kT);
-    using sums = new DensitySums(this.#system);
+    const changes = occupationResponse(this.bands, couplings, kT, this.#basis.layout.pools);
+    using sums = new DensitySums(this.#system, this.#basis.layout.alike);
     this.bands.forEach((bands, k) => {
       const { vectors, weight, energies } = bands;
       using mixed = vectors!.similar();
@@ -184,7 +203,7 @@ export class Orbitals implements Solver, Disposable {
       subspace.setValues(bands.energies.map((energy) => energy - top));
       subspace.followMatrix();
       const { before, after, steps } = this.#settings.eigensolver === "r-chfsi"
-        ? await filterOnce(subspace, matrix, preconditioner, weights)
+        ? await filterOnce(subspace, matrix, hamiltonian, weights)
         : this.#corrector.run(subspace, matrix, preconditioner, { weights, tolerance, maxSteps: MAX_STEPS });
       bands.energies = subspace.project(count, ROTATION_ERROR, bands.unsolved).map((value) => value + top);
       gain = before, total.before += before, total.after = after, total.steps += steps;
@@ -194,8 +213,14 @@ export class Orbitals implements Solver, Disposable {
   }
 
   #fill(): void {
-    this.#filling = fillStates(this.bands, this.#system.electrons, this.#settings.temperature);
-    this.bands.forEach((bands, k) => bands.occupations = this.#filling.occupations[k]);
+    const own = Float64Array.from(this.bands.flatMap(({ energies }) => [energies.length, ...energies]));
+    const unread = this.#basis.layout.pools.gather(own);
+    for (const levels of this.levels) {
+      const rest = unread[levels.pool];
+      levels.energies = rest.slice(1, 1 + rest[0]), unread[levels.pool] = rest.subarray(1 + rest[0]);
+    }
+    this.#filling = fillStates(this.levels, this.#system.electrons, this.#settings.temperature);
+    this.levels.forEach((bands, k) => bands.occupations = this.#filling.occupations[k]);
   }
 
   #subspaceOf({ vectors, hamiltonian: { complex, mass } }: Bands, matrix: FusedOperator): Subspace {
@@ -210,7 +235,9 @@ export class Orbitals implements Solver, Disposable {
   #addStates(bands: Bands): void {
     const { hamiltonian, energies, occupations } = bands,
       count = wholePanels(1.2 * energies.length, hamiltonian.complex);
-    if (count > hamiltonian.size / 2) throw new InputError("too many states are occupied", "Lower the temperature");
+    if (count > this.#basis.unknowns / (hamiltonian.spinors ? 1 : 2)) {
+      throw new InputError("too many states are occupied", "Lower the temperature");
+    }
     using old = bands.vectors!;
     const padded = (values: Float64Array, filler: number): Float64Array =>
       new Float64Array(count).map((_, j) => values[j] ?? filler);
@@ -222,7 +249,7 @@ export class Orbitals implements Solver, Disposable {
   }
 
   #densities(): Pick<Solution, "density" | "statesAtFermiLevel"> {
-    using sums = new DensitySums(this.#system);
+    using sums = new DensitySums(this.#system, this.#basis.layout.alike);
     for (const bands of this.bands) {
       const { weight, energies, occupations } = bands;
       const slopes = energies.map((energy, j) =>

@@ -1,7 +1,7 @@
 // A block of spinors has the rows 2 node + spin. So dense products take it as it is, and all that acts on the nodes
 // takes it as a complex block of twice the width: the up components, and then the down ones.
 
-import type { FusedOperator, Operator, Update } from "../../linalg/operator.ts";
+import { fused, type FusedOperator, type Operator } from "../../linalg/operator.ts";
 import type { Block } from "../../native/block.ts";
 
 /** A view, which the caller disposes of. */
@@ -11,11 +11,10 @@ export function componentsOf(spinors: Block): Block {
 
 /** The same operator for spinors, from one for their components. */
 export function onSpinors(operator: FusedOperator): FusedOperator {
-  const update = (x: Block, y: Block, terms: Update): void => {
+  return fused((x, y, terms) => {
     using from = componentsOf(x), to = componentsOf(y), source = terms.source && componentsOf(terms.source);
     operator.update(from, to, { ...terms, source, factors: terms.factors && forComponents(terms.factors, x.width) });
-  };
-  return { update, apply: (x: Block, y: Block): void => update(x, y, { alpha: 1 }) };
+  });
 }
 
 /** Each row of `width` factors, for the up components and then the down ones. */

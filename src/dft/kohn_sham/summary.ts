@@ -1,5 +1,6 @@
 // The plain numbers of a finished self-consistent loop.
 
+import { Ranks } from "../../native/ranks.ts";
 import { momentsIn } from "../atomic_moments.ts";
 import type { Discretisation } from "../discretisation.ts";
 import type { DftResult } from "../result.ts";
@@ -19,7 +20,7 @@ export function resultOf(
     Array.from(
       { length: spinors ? 1 : spins },
       (_, spin) =>
-        solver.bands.filter((bands) => bands.spin === spin).map((bands) => [...bands[part].subarray(0, -SPARE)]),
+        solver.levels.filter((bands) => bands.spin === spin).map((bands) => [...bands[part].subarray(0, -SPARE)]),
     );
   return {
     method: "fe",
@@ -36,7 +37,8 @@ export function resultOf(
     occupations: bySpin("occupations"),
     functional: [...functional],
     temperature,
-    mesh: { degree, cells: box.counts, unknowns: basis.size, points: grid.count, vacuum },
+    mesh: { degree, cells: box.counts, unknowns: basis.unknowns, points: grid.wholeCount, vacuum },
+    ...Ranks.world().count > 1 && { layout: basis.layout.counts },
     scfIterations: steps.length,
     steps,
   };

@@ -3,9 +3,11 @@
 // Both are kept as values on a mesh that goes with the atoms. The density is kept less that of the free atoms.
 
 import { addTo, scale } from "../../core/arrays.ts";
+import { PointGrid } from "../../fem/point_grid.ts";
 import { solveHermitian } from "../../linalg/dense.ts";
 import { combine, norm, plus, scaled } from "../../linalg/matrix3.ts";
 import { Block, scalarOf } from "../../native/block.ts";
+import { Ranks } from "../../native/ranks.ts";
 import type { Discretisation } from "../discretisation.ts";
 import { resampling } from "../resampling.ts";
 import { spinsOf, type System, totalOf } from "../system.ts";
@@ -16,6 +18,7 @@ import type { Bands } from "./orbitals.ts";
 interface Geometry {
   mesh: Discretisation;
   system: System;
+  layout: string;
   deformation: Float64Array;
   /** In single precision, by `keyOf` their k-point and spin. */
   orbitals: Map<string, { vectors: Block; occupations: Float64Array }>;
@@ -36,21 +39,28 @@ export class Trail implements Disposable {
   #geometries: Geometry[] = [];
 
   /** `deformation` is the density less that of the free atoms. */
-  add(mesh: Discretisation, { system, solver: { bands } }: KohnShamModel, deformation: Float64Array): void {
-    if (this.#geometries[0]?.mesh.layouts !== mesh.layouts) this.#keep(0);
+  add(mesh: Discretisation, model: KohnShamModel, deformation: Float64Array): void {
+    const { system, solver: { bands } } = model, world = Ranks.world();
+    if (!isAlike(this.#geometries[0], mesh, model)) this.#keep(0);
     // The earlier ones only save time, so they leave most of the memory to the run.
     const bytes = bands.reduce(
       (sum, { vectors }) => sum + vectors!.rows * vectors!.width * (vectors!.isComplex ? 8 : 4),
       0,
     );
-    this.#keep(Math.min(DEPTH - 1, Math.floor(system.device.freeMemory() / 4 / bytes)));
+    this.#keep(Math.min(DEPTH - 1, Math.floor(system.device.over(world).freeMemory() / 4 / world.max(bytes))));
     const orbitals = new Map(bands.map((one) => {
       const { device, rows, width, isComplex } = one.vectors!,
         vectors = new Block(device, rows, width, scalarOf(isComplex, true));
       vectors.copyColumns(0, one.vectors!, 0, one.energies.map(() => 1));
       return [keyOf(one), { vectors, occupations: one.occupations }];
     }));
-    this.#geometries.unshift({ mesh, system, deformation, orbitals });
+    this.#geometries.unshift({
+      mesh,
+      system,
+      layout: JSON.stringify(model.basis.layout.counts),
+      deformation,
+      orbitals,
+    });
   }
 
   /**
@@ -59,20 +69,20 @@ export class Trail implements Disposable {
    */
   start(
     mesh: Discretisation,
-    { system, solver }: KohnShamModel,
+    model: KohnShamModel,
     free: Float64Array,
   ): { density: Float64Array; error?: number } | undefined {
-    const [last] = this.#geometries;
+    const [last] = this.#geometries, { system, solver } = model;
     if (!last || `${last.mesh.combination}` !== `${mesh.combination}`) return undefined;
     const moves = this.#geometries.map((earlier) => movesBetween(earlier.mesh, mesh));
     if (moves[0].some((move) => norm(move) > FURTHEST)) return undefined;
     const normalised = (density: Float64Array): Float64Array =>
       scale(density, system.electrons / system.grid.integral(totalOf(system, density)));
-    if (last.mesh.layouts !== mesh.layouts) return { density: normalised(addTo(resampled(last, mesh, system), free)) };
+    if (!isAlike(last, mesh, model)) return { density: normalised(addTo(resampled(last, mesh, system), free)) };
     const { weights, missed } = extrapolation(moves, system.structure.atomicNumbers.length), density = free.slice();
     this.#geometries.forEach(({ deformation }, k) => addTo(density, deformation, weights[k]));
     for (const bands of solver.bands) this.#startOrbitals(bands, weights);
-    const isWhole = solver.bands.every(({ vectors }) => vectors);
+    const isWhole = !model.basis.layout.pools.max(Number(solver.bands.some(({ vectors }) => !vectors)));
     return { density: normalised(density), ...isWhole && { error: STIFFNESS * system.electrons * missed } };
   }
 
@@ -103,6 +113,11 @@ export class Trail implements Disposable {
     }
     Object.assign(bands, { vectors: inDouble(sum), occupations, energies: ones.fill(Infinity) });
   }
+}
+
+/** Whether the cells are the same, and split over the ranks in the same way. */
+function isAlike(earlier: Geometry | undefined, mesh: Discretisation, { basis }: KohnShamModel): boolean {
+  return earlier?.mesh.layouts === mesh.layouts && earlier.layout === JSON.stringify(basis.layout.counts);
 }
 
 /** Rounding decides whether half a turn is π or -π. */
@@ -165,8 +180,11 @@ function resampled(
   const planes = system.grid.axes.map(({ points }, axis) =>
     points.map((x) => (own.starts[axis] + own.spans[axis] * x - shifts[axis] - old.starts[axis]) / old.spans[axis])
   );
-  using map = resampling(system.device, before.grid, planes);
+  const grid = new PointGrid(before.grid.box, before.grid.rule.points.length);
+  using map = resampling(system.device, grid, planes);
   const result = new Float64Array(system.spins * system.grid.count), parts = spinsOf(system, result);
-  spinsOf(before, deformation).forEach((part, spin) => parts[spin].set(map.of(part)));
+  spinsOf({ ...before, grid }, before.grid.gather(deformation, true)!).forEach((part, spin) =>
+    parts[spin].set(map.of(part))
+  );
   return result;
 }

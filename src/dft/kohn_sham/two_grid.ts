@@ -29,7 +29,11 @@ export async function twoGridFor(
     return undefined;
   }
   const tightest = Math.max(ORBITAL_SHARE * SWITCH * problem.structure.atomicNumbers.length, tolerance / 10);
-  return new TwoGrid(fine, await levelOf({ ...problem, splitting: false }, mesh, degree, job), tightest);
+  return new TwoGrid(
+    fine,
+    await levelOf({ ...problem, splitting: false }, mesh, degree, fine.basis.layout, job),
+    tightest,
+  );
 }
 
 export class TwoGrid implements Solver, Disposable {

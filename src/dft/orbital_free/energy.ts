@@ -181,7 +181,7 @@ export class Energy implements Disposable {
     pressure.mix([pressure, work], [1, -chemicalPotential]);
     forms.addGradients(root, root, this.settings.lambda / 2);
     const byReference = this.#kernel?.addMotion(pressure, forms) ?? 0;
-    if (followsVolume) motion.addVirial(IDENTITY, -byReference);
+    if (followsVolume) motion.addVirial(IDENTITY, -byReference / system.grid.ranks.count);
     motion.addTensor(momentsOf(system.grid, pressure.read(potential)));
     forms.finish(motion);
   }

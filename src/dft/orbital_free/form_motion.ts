@@ -64,7 +64,7 @@ export class FormMotion implements Disposable {
       if (this.#rigid) motion.addVirial(tensor, box.volume * totals[k]);
       else motion.addTensor(momentsOf(grid, this.#sums[k].read()), tensor);
     });
-    if (this.#rigid) motion.addVirial(IDENTITY, this.#products);
+    if (this.#rigid) motion.addVirial(IDENTITY, this.#products / grid.ranks.count);
     else motion.addTensor(momentsOf(grid, this.#sums[PAIRS.length].read()));
   }
 

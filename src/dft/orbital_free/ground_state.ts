@@ -3,18 +3,19 @@
 import type { Structure } from "../../atoms/structure.ts";
 import { ConvergenceError, InputError } from "../../core/errors.ts";
 import type { Job } from "../../core/job.ts";
+import { Domain } from "../../fem/domain.ts";
 import { Motion } from "../../fem/motion.ts";
 import { PointGrid } from "../../fem/point_grid.ts";
 import { scaled } from "../../linalg/matrix3.ts";
 import type { Device } from "../../native/device.ts";
+import { Ranks } from "../../native/ranks.ts";
 import { atomicDensity } from "../atomic_density.ts";
-import { identityOf, openCheckpoint, resumedDensity } from "../checkpoint.ts";
-import { encodeCheckpoint } from "../checkpoint_bytes.ts";
+import { identityOf, openCheckpoint, resumedDensity, saveStep } from "../checkpoint.ts";
 import { type Discretisation, follow } from "../discretisation.ts";
 import { checkFieldOptions, type DftFields, fieldCounts } from "../fields.ts";
 import type { Ions } from "../ions.ts";
 import { gradientOf, virialOf } from "../mesh_motion.ts";
-import { resampling } from "../resampling.ts";
+import { uniformSampler } from "../resampling.ts";
 import type { DftResult } from "../result.ts";
 import type { ScfStep } from "../scf.ts";
 import { ionicCharge, type System } from "../system.ts";
@@ -45,7 +46,7 @@ export async function orbitalFreeGroundState(
   job: Job,
 ): Promise<DftResult> {
   const { species, functional } = ions,
-    { accuracy, kinetic, lambda, kernelTerms, solver, resume, onCheckpoint } = settings;
+    { accuracy, kinetic, lambda, kernelTerms, solver, resume } = settings;
   const electrons = ionicCharge({ structure, species }) - settings.charge, count = structure.atomicNumbers.length;
   if (!(electrons > 0)) throw new InputError(`the charge ${settings.charge} leaves no electron`, "Give a smaller one");
   if (settings.fields) checkFieldOptions(settings.fields, { spins: 1, spinors: false }, 1);
@@ -60,12 +61,15 @@ export async function orbitalFreeGroundState(
   for (let widenings = saved?.widenings ?? 0;; widenings++) {
     const isFollowed = followed?.vacuum === vacuum;
     const mesh = isFollowed ? followed : await job.phase("setup", "mesh", () => meshOf(atoms, settings, vacuum));
-    const { box, degree } = mesh, order = orderOf(degree, settings), grid = new PointGrid(box, order);
+    const { box, degree } = mesh,
+      order = orderOf(degree, settings),
+      world = Ranks.world(),
+      grid = new PointGrid(box, order, Domain.within(box, world));
     const { cellSizes } = mesh,
       smoothed = [...cellSizes].map(([element, size]) =>
         [element, withSmoothTail(species.get(element)!, order / size)] as const
       );
-    const system = { ...atoms, species: new Map(smoothed), grid, cellSizes };
+    const system = { ...atoms, device: device.over(grid.ranks), species: new Map(smoothed), grid, cellSizes };
     const counts = settings.fields && fieldCounts(system, box, settings.fields);
     const kernel = kinetic === "tfvw" ? undefined : { kinetic, kernelTerms, density: gas.reference! };
     using owned = new DisposableStack();
@@ -90,24 +94,7 @@ export async function orbitalFreeGroundState(
     const densityOf = (): Float64Array => energy.valuesOf(root).map((value) => value * value);
     const fault = await solve(search, { ...settings, tolerance }, job, async (step) => {
       steps.push(step);
-      // A step that has gone wrong must not replace the last good one.
-      if (onCheckpoint && Number.isFinite(step.error)) {
-        const { origin, edges, breaks, boundaries } = box;
-        const state = {
-          identity,
-          box: { origin, edges, breaks, boundaries },
-          order,
-          spins: 1,
-          vacuum,
-          widenings,
-          steps,
-        };
-        await job.phase(
-          "checkpoint",
-          `step ${steps.length}`,
-          async () => await onCheckpoint(await encodeCheckpoint({ ...state, density: densityOf() })),
-        );
-      }
+      await saveStep(system, { identity, vacuum, widenings, steps }, densityOf, settings, job);
       settings.onStep?.(steps);
     });
     if (!fault && structure.periodic.filter(Boolean).length === 2) {
@@ -132,7 +119,8 @@ export async function orbitalFreeGroundState(
       orbitalFree: { kinetic, lambda, ...kernel && { referenceDensity: kernel.density }, solver },
       temperature: 0,
       accuracy,
-      mesh: { degree, cells: [...box.counts], unknowns: energy.modes.size, points: grid.count, vacuum },
+      mesh: { degree, cells: [...box.counts], unknowns: energy.modes.unknowns, points: grid.wholeCount, vacuum },
+      ...world.count > 1 && { layout: { kpoints: 1, bands: 1, domains: grid.ranks.count } },
       scfIterations: steps.length,
       steps,
       notes,
@@ -155,6 +143,7 @@ export async function orbitalFreeGroundState(
         const motion = new Motion(box, count), isRigid = mesh.layouts.every(({ uniform }) => uniform);
         const cells = !isRigid ? "free" : settings.stress ? "strained" : "shifted";
         await energy.addMotion(root, search.value, motion, { cells, followsVolume: gas.followsVolume });
+        motion.sumOver(grid.ranks);
         if (settings.forces) result.forces = gradientOf(mesh, motion).map((row) => row.map((slope) => 0 - slope));
         if (settings.stress) result.stress = virialOf(mesh, motion).map((row) => [...scaled(row, 1 / box.volume)]);
       });
@@ -168,7 +157,7 @@ export async function orbitalFreeGroundState(
 }
 
 function sampled({ device, grid }: System, density: Float64Array, counts: number[]): DftFields {
-  using map = resampling(device, grid, counts.map((count) => Array.from({ length: count }, (_, k) => k / count)));
+  using map = uniformSampler(device, grid, counts);
   return {
     origin: [...grid.box.origin],
     steps: grid.box.edges.map((edge, axis) => [...scaled(edge, 1 / counts[axis])]),

@@ -4,6 +4,7 @@ import { reducedFrameOf } from "../../atoms/lattice.ts";
 import { InputError } from "../../core/errors.ts";
 import { gibibytes } from "../../core/text.ts";
 import { AXES, dot, norm, vectorAt } from "../../linalg/matrix3.ts";
+import { Ranks } from "../../native/ranks.ts";
 import { type Discretisation, discretise, follow, OF_CELLS, OF_VACUUM } from "../discretisation.ts";
 import { layoutOf } from "../mesh_axis.ts";
 import { cellSizeFor, WAVE_STEP, WAVES } from "../resolution.ts";
@@ -111,8 +112,9 @@ export function vacuumFor(level: number, { lambda, accuracy }: OrbitalFreeSettin
 }
 
 function checkMemory({ device, structure }: Atoms, { forces, stress }: OrbitalFreeSettings, points: number): void {
-  const needed = points * (forces || stress ? OF_DERIVATIVES : OF_ENERGY), free = device.freeMemory();
-  if (needed <= free && points < 2 ** 31) return;
+  const world = Ranks.world(), needed = points * (forces || stress ? OF_DERIVATIVES : OF_ENERGY);
+  const free = world.count * device.over(world).freeMemory();
+  if (needed <= free && points / world.count < 2 ** 31) return;
   throw new InputError(
     `the mesh of ${structure.atomicNumbers.length} atoms needs ${gibibytes(needed)} of memory, and ${
       gibibytes(free)

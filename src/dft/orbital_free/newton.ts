@@ -55,7 +55,9 @@ export async function* simultaneous(search: Search): AsyncGenerator<void> {
 
 /** Anderson's mixing of the kernel's potentials. While they are held, Newton's method finds u and its electrostatics. */
 export async function* fixedPoint(search: Search): AsyncGenerator<void> {
-  const newton = new Newton(search), mixer = new AndersonMixer(HISTORY, DAMPING), { size } = search.energy.modes;
+  const newton = new Newton(search),
+    { size, grid } = search.energy.modes,
+    mixer = new AndersonMixer(HISTORY, DAMPING, grid.ranks);
   const solve = async (): Promise<Float64Array> => {
     const parts: Float64Array[] = [];
     await search.evaluate((potential, k) => k > 0 && parts.push(potential.read()));

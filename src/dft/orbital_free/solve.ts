@@ -1,6 +1,7 @@
 // Runs a solver, and judges where it ends.
 
 import type { Job } from "../../core/job.ts";
+import type { Points } from "../../fem/points.ts";
 import type { ScfStep } from "../scf.ts";
 import { minimise } from "./minimiser.ts";
 import { fixedPoint, simultaneous, staggered } from "./newton.ts";
@@ -37,7 +38,7 @@ export async function solve(
     const settled = search.error < tolerance;
     const ended = settled || stuck || steps >= maxIterations || !Number.isFinite(search.error);
     if (!ended && steps % WATCH !== 0) continue;
-    const values = energy.valuesOf(search.root), { negative, largest } = surveyOf(values, grid.weights);
+    const values = energy.valuesOf(search.root), { negative, largest } = surveyOf(values, grid);
     if (kernel && kernel.kinetic !== "wt" && !(largest < COLLAPSED * kernel.density)) {
       return `the series of ${kernel.kinetic} diverges, for the density is far from the kernel's reference`;
     }
@@ -57,12 +58,12 @@ export async function solve(
 }
 
 /** The electrons where u is negative, and the largest density. */
-function surveyOf(values: Float64Array, weights: Float64Array): { negative: number; largest: number } {
+function surveyOf(values: Float64Array, { weights, ranks }: Points): { negative: number; largest: number } {
   let negative = 0, largest = 0;
   for (let at = 0; at < values.length; at++) {
     const density = values[at] * values[at];
     if (values[at] < 0) negative += weights[at] * density;
     if (!(density <= largest)) largest = density;
   }
-  return { negative, largest };
+  return { negative: ranks.sum(negative), largest: ranks.max(Number.isNaN(largest) ? Infinity : largest) };
 }

@@ -71,7 +71,7 @@ export class Electrostatics implements MovingTerm {
       field[at] = -norm * (field[at] - atIons);
     }
     motion.addTensor(momentsOf(grid, pressure));
-    motion.addVirial(IDENTITY, -mean * net);
+    motion.addVirial(IDENTITY, -mean * net / grid.ranks.count);
     atoms.addRadial(shapeOf, field);
     ionEnergy(system, motion);
   }
@@ -89,12 +89,13 @@ export class Electrostatics implements MovingTerm {
   }
 }
 
-/** That of point ions, less that of the Gaussians. Its derivatives go to `motion`. */
-function ionEnergy({ structure, species }: System, motion?: Motion): number {
+/** That of point ions, less that of the Gaussians. Each rank adds the derivatives for some atoms to `motion`. */
+function ionEnergy({ structure, species, grid: { ranks } }: System, motion?: Motion): number {
   const neighbours = new Neighbours(structure, structure.positions, PAIR_REACH * PAIR_WIDTH);
   const charges = Array.from(structure.atomicNumbers, (element) => species.get(element)!.charge);
   let energy = 0;
   charges.forEach((charge, atom) =>
+    atom % ranks.count === ranks.index &&
     neighbours.forEachNear(vectorAt(structure.positions, atom), (other, distance, ...apart) => {
       const product = charge * charges[other], x = distance / PAIR_WIDTH;
       const pair = (distance > 1e-6 ? 1 / distance : 0) - erfOverX(x) / PAIR_WIDTH;
@@ -107,5 +108,5 @@ function ionEnergy({ structure, species }: System, motion?: Motion): number {
       }
     })
   );
-  return energy;
+  return ranks.sum(energy);
 }

@@ -2,8 +2,9 @@
 
 import { addTo } from "../../core/arrays.ts";
 import { momentsOf, type Motion } from "../../fem/motion.ts";
-import type { TensorMap } from "../../fem/tensor_map.ts";
+import type { SplitMap } from "../../fem/split_map.ts";
 import { AXES, scaled } from "../../linalg/matrix3.ts";
+import { Shelf } from "../../linalg/scratch.ts";
 import type { AtomMotion } from "../atom_motion.ts";
 import { Functional } from "../functional.ts";
 import { derivativeAlong, type MovingTerm, spinsOf, type System } from "../system.ts";
@@ -14,15 +15,16 @@ export class ExchangeCorrelation implements MovingTerm, Disposable {
   readonly #owned = new DisposableStack();
   readonly #functional: Functional;
   /** By the fractions of the box. There are none for an LDA. */
-  readonly #derivatives: TensorMap[];
+  readonly #derivatives: SplitMap[];
   readonly #core?: { density: Float64Array; slopes: Float64Array[] };
   readonly #room: Record<"densities" | "energies" | "potentials" | "gradients", Float64Array>;
 
   constructor(system: System, parts: readonly string[]) {
     const { device, grid, spins, species } = this.#system = system;
     this.#functional = this.#owned.use(new Functional(device, parts, spins));
+    const shelf = this.#owned.use(new Shelf());
     this.#derivatives = (this.#functional.hasGradient ? AXES : []).map((along) =>
-      this.#owned.use(derivativeAlong(system, along))
+      this.#owned.use(derivativeAlong(system, along, shelf))
     );
     if ([...species.values()].some(({ coreDensity }) => coreDensity)) {
       this.#core = coreOf(system, this.#derivatives.length);

@@ -7,19 +7,21 @@ import { AXES, combine, dot, plus, scaled } from "../../linalg/matrix3.ts";
 
 /** `slopes` are those of φ by the box's fractions. */
 export function addFieldMotion(grid: PointGrid, slopes: Float64Array[], motion: Motion): void {
-  const { box } = grid;
+  const { box, domain: { place, shape } } = grid;
   for (const a of AXES) {
     for (const b of AXES.slice(a)) {
       const tensor = gradientTensor(box, a, b, -(a === b ? 1 : 2) / (8 * Math.PI));
       motion.addTensor(momentsOf(grid, slopes[a], slopes[b]), tensor);
     }
-    if (!box.isPeriodic(a)) { for (const side of [0, 1]) addWall(grid, slopes, motion, a, side); }
+    for (const side of box.isPeriodic(a) ? [] : [0, 1]) {
+      if (place[a] === side * (shape[a] - 1)) addWall(grid, slopes, motion, a, side);
+    }
   }
 }
 
 /** Beyond a wall there is no charge, so T has no divergence, and all of that space adds -∮ Υ·T n. */
 function addWall(
-  { box, rule, axes, sizes }: PointGrid,
+  { box, rule, axes, sizes, planes }: PointGrid,
   slopes: Float64Array[],
   motion: Motion,
   axis: number,
@@ -39,8 +41,8 @@ function addWall(
       }
       const field = combine(own, box.duals), weight = -axes[b].weights[j] * axes[c].weights[k] / (4 * Math.PI);
       const pull = plus(scaled(field, dot(field, normal)), normal, -dot(field, field) / 2);
-      const corner = side * box.counts[axis] * steps[axis] + Math.floor(j / order) * steps[b] +
-        Math.floor(k / order) * steps[c];
+      const corner = side * box.counts[axis] * steps[axis] + Math.floor(planes[b][j] / order) * steps[b] +
+        Math.floor(planes[c][k] / order) * steps[c];
       for (let n = 0, y = rule.points[j % order], z = rule.points[k % order]; n < 4; n++) {
         const share = weight * (n >> 1 ? y : 1 - y) * (n & 1 ? z : 1 - z),
           at = corner + (n >> 1) * steps[b] + (n & 1) * steps[c];

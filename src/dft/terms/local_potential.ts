@@ -7,7 +7,7 @@ import { reachOf } from "../../atoms/radial_function.ts";
 import { RadialLookup } from "../../atoms/radial_lookup.ts";
 import { smoothed } from "../../atoms/radial_smoothing.ts";
 import type { Motion } from "../../fem/motion.ts";
-import { PointGrid } from "../../fem/point_grid.ts";
+import type { PointGrid } from "../../fem/point_grid.ts";
 import { type Shapes, type Spheres, spherical } from "../../fem/spheres.ts";
 import { erfOverX } from "../../linalg/special.ts";
 import type { AtomMotion } from "../atom_motion.ts";
@@ -34,7 +34,7 @@ export class LocalPotential {
   constructor(system: System) {
     const { grid, species } = this.#system = system, { points } = grid.rule;
     const finer = [...species.values()].some(({ local }) => !local) ? FINER_AT_NUCLEI : FINER;
-    this.#finer = new PointGrid(grid.box, Math.ceil(finer * points.length));
+    this.#finer = grid.withOrder(Math.ceil(finer * points.length));
     this.#shapes = { nodes: points, stride: points.length };
     const sampled = this.#sampled = new Float64Array(grid.count), { weights } = grid;
     for (const spheres of spheresOf(system, (one) => spherical(this.#partsOf(one).smooth, true))) {

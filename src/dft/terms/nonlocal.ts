@@ -3,9 +3,11 @@
 import { reachOf } from "../../atoms/radial_function.ts";
 import { RadialLookup } from "../../atoms/radial_lookup.ts";
 import { smoothed } from "../../atoms/radial_smoothing.ts";
+import type { DomainSpace } from "../../fem/domain_space.ts";
 import { ruleOf } from "../../fem/element.ts";
 import { PointGrid } from "../../fem/point_grid.ts";
 import type { Shapes, SphereFunctions, SphereIntegrals, Spheres } from "../../fem/spheres.ts";
+import { vectorAt } from "../../linalg/matrix3.ts";
 import type { Basis } from "../kohn_sham/basis.ts";
 import { type AtomProjectors, type Patch, Projectors } from "../projectors.ts";
 import { remembered } from "../species.ts";
@@ -46,14 +48,19 @@ const functionsOf = remembered(({ projectors }, q0: number): SphereFunctions => 
 });
 const couplingOf = remembered(({ projectors }) => spinCouplingOf(projectors));
 
-/** The projectors of each element's atoms on their own quadrature. */
-export function projectorSpheres(system: System, degree: number): Generator<Spheres> {
+/** The projectors of each element's atoms on their own quadrature. Each sphere is whole, whatever the domain. */
+export function projectorSpheres(
+  system: System,
+  degree: number,
+  isWanted: (atom: number, reach: number) => boolean,
+): Generator<Spheres> {
   return spheresOf(
     { ...system, grid: new PointGrid(system.grid.box, POINTS * degree) },
     (one) =>
       one.projectors.length > 0
         ? functionsOf(one, SMOOTHING * Math.PI * degree / system.cellSizes.get(one.atomicNumber)!)
         : undefined,
+    isWanted,
   );
 }
 
@@ -62,33 +69,49 @@ export function shapesOf(degree: number): Shapes {
 }
 
 export class Nonlocal extends Projectors {
-  /** Those that have projectors. */
+  /** Those that have projectors on this domain's rows, and the numbers of those that other domains have too. */
   readonly atoms: AtomIntegrals[];
+  readonly shared = new Set<number>();
 
-  private constructor({ device }: System, { size }: Basis, atoms: AtomIntegrals[]) {
-    super(device, size, atoms);
+  /** `others` are the atoms of each domain. */
+  private constructor({ space: { device, nodes } }: Basis, atoms: AtomIntegrals[], others: Int32Array[]) {
+    super(device, nodes.size, atoms);
     this.atoms = atoms;
+    const places = new Map(atoms.map(({ atom }, k) => [atom, k]));
+    const common = others.map((all, rank) =>
+      rank === device.ranks.index ? [] : [...all].filter((atom) => places.has(atom))
+    );
+    for (const atom of common.flat()) this.shared.add(atom);
+    if (this.shared.size > 0) this.share(device.ranks, common.map((all) => all.map((atom) => places.get(atom)!)));
   }
 
-  /** Nothing if no atom has a projector. */
+  /** Nothing if no projector reaches the domain. */
   static of(system: System, basis: Basis): Nonlocal | undefined {
     const { species, structure } = system, atoms: AtomIntegrals[] = [];
     const couples = [...species.values()].some(({ projectors }) => projectors.some(({ spinOrbit }) => spinOrbit));
-    for (const spheres of projectorSpheres(system, basis.degree)) {
+    const { box, domain, ranks } = system.grid,
+      isNear = (atom: number, reach: number): boolean => {
+        const [x, y, z] = vectorAt(structure.positions, atom);
+        // The shapes of its lowest nodes reach into the cells below.
+        return domain.imagesNear(box.fractionsOf(x, y, z), reach, 1).length > 0;
+      };
+    for (const spheres of projectorSpheres(system, basis.degree, isNear)) {
       for (const integrals of spheres.integrals(shapesOf(basis.degree))) {
         const atom = integrals.centre, one = species.get(structure.atomicNumbers[atom])!;
         const strengths = one.projectors.flatMap(({ l, strength }) => Array(2 * l + 1).fill(strength));
         const coupling = couples ? couplingOf(one) : undefined;
-        atoms.push({ atom, strengths, coupling, patches: patchesOf(basis, integrals, strengths.length) });
+        const patches = patchesOf(basis.space, integrals, strengths.length);
+        if (patches.length > 0) atoms.push({ atom, strengths, coupling, patches });
       }
     }
-    return atoms.length > 0 ? new Nonlocal(system, basis, atoms) : undefined;
+    const others = ranks.gather(Int32Array.from(atoms, ({ atom }) => atom));
+    return atoms.length > 0 ? new Nonlocal(basis, atoms, others) : undefined;
   }
 }
 
 /** One for each period in which the nodes lie. */
 function patchesOf(
-  { sizes, order, scales, space }: Basis,
+  { nodes: own, scales }: DomainSpace,
   { numbers, values: all }: SphereIntegrals,
   width: number,
 ): NodePatch[] {
@@ -97,14 +120,14 @@ function patchesOf(
     for (let j = 0; j < width; j++) peaks[node] = Math.max(peaks[node], Math.abs(all[at++]));
   }
   const least = NEGLIGIBLE * peaks.reduce((a, b) => Math.max(a, b));
-  // By period: each node's place among the integrals, and among the unknowns. Those on a wall are none.
+  // By period: each node's place among the integrals, and among the domain's own unknowns.
   const [as, bs, cs] = numbers.map((along, axis) => {
-    const periodic = space.mesh.box.isPeriodic(axis), size = sizes[axis];
+    const periodic = own.domain.box.isPeriodic(axis), { fractions: { length: size }, planes, owned } = own.axes[axis];
     const nodes = along.map((number, place) => {
       const period = periodic ? Math.floor(number / size) : 0;
-      return { place, period, plane: periodic ? number - period * size : number - 1 };
+      return { place, period, plane: (periodic ? number - period * size : number - 1) - planes[0] };
     });
-    return [...Map.groupBy(nodes.filter(({ plane }) => plane >= 0 && plane < size), ({ period }) => period)];
+    return [...Map.groupBy(nodes.filter(({ plane }) => plane >= 0 && plane < owned), ({ period }) => period)];
   });
   return as.flatMap(([first, is]) =>
     bs.flatMap(([second, js]) =>
@@ -116,7 +139,7 @@ function patchesOf(
             for (const k of ks) {
               const node = (i.place * numbers[1].length + j.place) * numbers[2].length + k.place;
               if (peaks[node] > least) {
-                keys.push(order[(i.plane * sizes[1] + j.plane) * sizes[2] + k.plane] * peaks.length + node);
+                keys.push(own.order[own.pointAt(i.plane, j.plane, k.plane)] * peaks.length + node);
               }
             }
           }

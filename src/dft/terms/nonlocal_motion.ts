@@ -5,6 +5,7 @@ import type { Job } from "../../core/job.ts";
 import type { Motion } from "../../fem/motion.ts";
 import { dot } from "../../linalg/matrix3.ts";
 import { Block } from "../../native/block.ts";
+import { Ranks } from "../../native/ranks.ts";
 import type { Basis } from "../kohn_sham/basis.ts";
 import { electronsOf } from "../kohn_sham/orbital_motion.ts";
 import type { Bands } from "../kohn_sham/orbitals.ts";
@@ -15,13 +16,18 @@ import { timesCoupling } from "./spin_coupling.ts";
 
 export async function addNonlocalMotion(
   system: System,
-  { degree, scales, size }: Basis,
-  { atoms }: Nonlocal,
+  basis: Basis,
+  nonlocal: Nonlocal | undefined,
   all: Bands[],
   motion: Motion,
   job: Job,
 ): Promise<void> {
-  const { device } = system;
+  const { grid, structure, species } = system, device = system.device.over(Ranks.ALONE), atoms = nonlocal?.atoms ?? [];
+  const { degree, space: { scales } } = basis, firsts = [0];
+  for (const element of structure.atomicNumbers) {
+    firsts.push(species.get(element)!.projectors.reduce((sum, { l }) => sum + 2 * l + 1, firsts.at(-1)!));
+  }
+  if (firsts.at(-1) === 0) return;
   using owned = new DisposableStack();
   const blocks = atoms.map(({ patches, strengths: { length: width } }) => {
     const values = new Float64Array(patches.reduce((sum, patch) => sum + patch.values.length, 0));
@@ -29,30 +35,48 @@ export async function addNonlocalMotion(
     const integrals = owned.use(Block.from(device, values, width));
     return { integrals, weights: owned.use(integrals.similar()) };
   });
+  const mostRows = blocks.reduce((most, { integrals }) => Math.max(most, integrals.rows), 0);
   for (const bands of all) {
-    const parts = bands.hamiltonian.complex ? 2 : 1, electrons = electronsOf(bands), orbitals = bands.vectors!.read();
-    // Real and imaginary parts are columns of their own.
-    const columns = bands.hamiltonian.spinors
-      ? 4 * electrons.length
-      : parts * (electrons.findLastIndex((count) => count > 0) + 1);
-    if (columns === 0) continue;
-    const room = new Float64Array(columns * blocks.reduce((most, { integrals }) => Math.max(most, integrals.rows), 0));
-    atoms.forEach(({ patches, strengths, coupling }, k) => {
-      const { integrals, weights } = blocks[k], { rows, width } = integrals;
-      gather(patches, bands, orbitals, orbitals.length / size, columns, room);
-      using near = Block.from(device, room.subarray(0, rows * columns), columns);
-      const products = near.gram(integrals);
-      const factors = (coupling ? timesCoupling(coupling, products) : products.map((c, at) =>
-        c * strengths[at % width]
-      )).map((c, at) =>
-        2 * c * electrons[Math.floor(at / width / parts) % electrons.length]
-      );
-      weights.addProduct(near, columns, factors);
+    const { complex, spinors } = bands.hamiltonian, parts = complex ? 2 : 1;
+    basis.onCells([bands.vectors!], ([part], first) => {
+      const electrons = electronsOf(bands).subarray(first, first + part.width);
+      // Real and imaginary parts are columns of their own.
+      const columns = spinors ? 4 * part.width : parts * (electrons.findLastIndex((count) => count > 0) + 1);
+      if (columns === 0) return;
+      const orbitals = part.read(), room = new Float64Array(columns * mostRows);
+      const nearOf = (k: number): Block => {
+        gather(atoms[k].patches, bands, orbitals, orbitals.length / scales.length, columns, room);
+        return Block.from(device, room.subarray(0, blocks[k].integrals.rows * columns), columns);
+      };
+      const addWeights = (k: number, near: Block, products: Float64Array): void => {
+        const { strengths, coupling } = atoms[k], width = strengths.length;
+        const coupled = coupling
+          ? timesCoupling(coupling, products)
+          : products.map((c, at) => c * strengths[at % width]);
+        const factors = coupled.map((c, at) => 2 * c * electrons[Math.floor(at / width / parts) % electrons.length]);
+        blocks[k].weights.addProduct(near, columns, factors);
+      };
+      // An atom that other domains have too must wait for their part of its products.
+      const shared = new Float64Array(grid.ranks.count > 1 ? columns * firsts.at(-1)! : 0);
+      const productsOf = (atom: number): Float64Array =>
+        shared.subarray(columns * firsts[atom], columns * firsts[atom + 1]);
+      atoms.forEach(({ atom }, k) => {
+        using near = nearOf(k);
+        const products = near.gram(blocks[k].integrals);
+        if (nonlocal!.shared.has(atom)) productsOf(atom).set(products);
+        else addWeights(k, near, products);
+      });
+      grid.ranks.sum(shared);
+      atoms.forEach(({ atom }, k) => {
+        if (!nonlocal!.shared.has(atom)) return;
+        using near = nearOf(k);
+        addWeights(k, near, productsOf(atom));
+      });
     });
     await job.report(0);
   }
   const places = new Map(atoms.map(({ atom }, k) => [atom, k]));
-  for (const spheres of projectorSpheres(system, degree)) {
+  for (const spheres of projectorSpheres(system, degree, (atom) => places.has(atom))) {
     spheres.addMotion(shapesOf(degree), motion, ({ centre, values }) => {
       const k = places.get(centre)!, { width } = spheres, found = blocks[k].weights.read();
       let from = 0;
