@@ -6,7 +6,7 @@ import { TensorMap } from "../fem/tensor_map.ts";
 import { lagrangeValues } from "../linalg/lagrange.ts";
 import type { Device } from "../native/device.ts";
 
-/** `planes` are fractions of each edge. Past an open end a field is zero, and past a periodic one it repeats. A rank's map gives zero outside its domain. */
+/** `planes` are fractions of each edge. Past an open end a field is zero, and past a periodic one it repeats. A rank's map gives zero outside its brick. */
 export function resampling(
   device: Device,
   { box, rule, wholeSizes: sizes, planes: own }: PointGrid,

@@ -95,7 +95,7 @@ export function derivativeAlong(
   shelf?: Shelf,
 ): SplitMap {
   const matrices = grid.wholeSizes.map((size, axis) => axis === along ? grid.derivative(axis) : identity(size));
-  return new SplitMap(device, grid.domain, matrices, grid.cuts, grid.cuts, shelf);
+  return new SplitMap(device, grid.brick, matrices, grid.cuts, grid.cuts, shelf);
 }
 
 export function slopesOf(system: System, field: Float64Array): Float64Array[] {

@@ -57,7 +57,7 @@ export class BoxModes implements Disposable {
 
   /** With `lumped`, the mixed derivatives are lumped if all their axes allow it. */
   constructor(device: Device, grid: PointGrid, elements: AxisElements[], lumped: boolean) {
-    const { box, rule, domain, ranks } = this.grid = grid;
+    const { box, rule, brick, ranks } = this.grid = grid;
     const skewed = AXES.filter((a) => AXES.some((b) => b !== a && box.metric(a, b) !== 0));
     // A crystal's axes are all paired, so that its energy does not jump when a strain skews it.
     const paired = [AXES, skewed].find((axes) => lumped && axes.every((axis) => box.isUniform(axis))) ?? [];
@@ -70,8 +70,8 @@ export class BoxModes implements Disposable {
       return paired.some((other) => other === axis) ? inPairs(line, modes) : modes;
     });
     this.#vectors = axes.map(({ vectors }) => vectors);
-    this.#cuts = domain.evenCuts(elements.map(({ line }) => line.size));
-    this.axes = domain.planesOf(this.#cuts).map((own, axis) => {
+    this.#cuts = brick.evenCuts(elements.map(({ line }) => line.size));
+    this.axes = brick.planesOf(this.#cuts).map((own, axis) => {
       const part = (all: Float64Array): Float64Array => all.slice(own[0], own[0] + own.length),
         { levels, waves } = axes[axis];
       return { levels: part(levels), waves: waves && part(waves) };
@@ -180,7 +180,7 @@ export class BoxModes implements Disposable {
   }
 
   #mapOf(matrices: Matrix[], cuts = this.#cuts): SplitMap {
-    return this.#owned.use(new SplitMap(this.#device, this.grid.domain, matrices, this.#cuts, cuts, this.#shelf));
+    return this.#owned.use(new SplitMap(this.#device, this.grid.brick, matrices, this.#cuts, cuts, this.#shelf));
   }
 }
 

@@ -1,103 +1,121 @@
-// The nodes of a domain's cells. A rank owns those on its lower faces. Those on a cut above it are ghosts.
+// The unknowns of an unrefined box, shared out by recursive bisection of its cells. A node belongs to the cell on whose
+// lower faces it lies, and the rows of each rank follow one another.
 
 import { range } from "../core/integers.ts";
-import { AXES } from "../linalg/matrix3.ts";
-import { Box } from "./box.ts";
-import type { Domain } from "./domain.ts";
+import { AXES, norm, type Vector3 } from "../linalg/matrix3.ts";
+import type { Ranks } from "../native/ranks.ts";
+import type { Box } from "./box.ts";
 import { ruleOf } from "./element.ts";
 import { Octree } from "./octree.ts";
 import type { Cells } from "./space.ts";
 
 /** The planes of unknowns across one axis. */
 export interface NodeAxis {
-  /** Of all planes: the fraction, and the weight in the nodes' own rule. */
   fractions: number[];
+  /** In the nodes' own rule. */
   weights: number[];
-  /** This rank's: its own, and then that of the ghosts if there is one. */
+  /** That of each plane of nodes. A wall has -1, and a periodic end the first again. */
   planes: number[];
-  owned: number;
-  /** For each plane of nodes of its cells, its place among those. That of a wall is -1. */
-  places: number[];
-  /** Whether the last of them is the box's first, one period on. */
-  wraps: boolean;
 }
 
+/** A cell's place along each axis. */
+export type Cell = number[];
+
 export class DomainNodes {
-  readonly domain: Domain;
+  readonly box: Box;
   readonly degree: number;
   readonly axes: NodeAxis[];
-  /** The row of each point of the axes' planes, with the last axis fastest. The first `size` rows are this rank's own. */
+  /** The row of each unknown, with the last axis fastest. */
   readonly order: Int32Array;
+  /** The first row of each rank, and the end. */
+  readonly starts: number[] = [0];
+  /** Those of each rank. Neighbours are near in each list. */
+  readonly cells: Cell[][];
+  /** Of this rank. */
+  readonly first: number;
   readonly size: number;
-  /** For each rank, the points of its ghosts here, which follow one another in the rows too. */
-  readonly ghosts: number[][][];
-  /** By their places along each axis: the cells without a ghost, and the others. Neighbours are near in each list. */
-  readonly inner: number[][] = [];
-  readonly outer: number[][] = [];
+  /** For each axis, the rising planes in which it has unknowns. */
+  readonly ownPlanes: number[][];
 
-  constructor(domain: Domain, degree: number) {
-    const { box, counts, shape, place } = this.domain = domain;
-    const axes = this.axes = AXES.map((axis) => nodeAxis(domain, degree, axis));
+  /** There must be a cell for each rank. */
+  constructor(box: Box, degree: number, { index, count }: Ranks) {
+    const tree = new Octree(box, [], Infinity), [, ny, nz] = box.counts, owners = new Int32Array(tree.count);
+    const all = range(0, tree.count).map((cell) => [...tree.cells.subarray(4 * cell + 1, 4 * cell + 4)]);
+    const numberOf = ([i, j, k]: Cell): number => (i * ny + j) * nz + k;
+    bisect(all, count).forEach((part, rank) => part.forEach((cell) => owners[numberOf(cell)] = rank));
+    const owned = Map.groupBy(all, (cell) => owners[numberOf(cell)]);
+    this.box = box;
     this.degree = degree;
-    this.order = new Int32Array(axes.reduce((size, { planes }) => size * planes.length, 1)).fill(-1);
-    const tree = new Octree(
-      new Box(box.origin, box.edges, counts.map((n) => range(0, n + 1)), box.boundaries),
-      [],
-      Infinity,
-    );
-    let row = 0;
-    for (let cell = 0; cell < tree.count; cell++) {
-      const at = [...tree.cells.subarray(4 * cell + 1, 4 * cell + 4)];
-      const atCut = axes.some(({ planes, owned }, axis) => planes.length > owned && at[axis] === counts[axis] - 1);
-      (atCut ? this.outer : this.inner).push(at);
-      row = this.#number(at, row);
-    }
-    this.size = row;
-    this.ghosts = range(0, domain.ranks.count).map((rank) => {
-      const [is, js, ks] = domain.placeOf(rank).map((part, axis) => {
-        const { planes, owned } = axes[axis], isNext = part === (place[axis] + 1) % shape[axis];
-        return part === place[axis] ? range(0, owned) : range(owned, isNext ? planes.length : 0);
-      });
-      if (rank === domain.ranks.index) return [];
-      const points = is.flatMap((i) => js.flatMap((j) => ks.map((k) => [i, j, k])));
-      for (const [i, j, k] of points) this.order[this.pointAt(i, j, k)] = row++;
-      return points;
+    this.cells = range(0, count).map((rank) => owned.get(rank)!);
+    this.axes = AXES.map((axis) => nodeAxis(box, degree, axis));
+    this.order = new Int32Array(this.axes.reduce((size, { fractions }) => size * fractions.length, 1)).fill(-1);
+    this.cells.forEach((cells, rank) => {
+      const isOwn = (cell: Cell): boolean => owners[numberOf(cell.map((at, axis) => at % box.counts[axis]))] === rank;
+      this.starts.push(cells.reduce((row, cell) => this.#number(cell, row, isOwn), this.starts[rank]));
+    });
+    this.first = this.starts[index];
+    this.size = this.starts[index + 1] - this.first;
+    this.ownPlanes = this.axes.map(({ planes }, axis) => {
+      const layers = new Set(this.cells[index].map((cell) => cell[axis]));
+      return planes.slice(0, -1).filter((plane, node) => plane >= 0 && layers.has(Math.floor(node / degree)));
     });
   }
 
-  pointAt(i: number, j: number, k: number): number {
-    return (i * this.axes[1].planes.length + j) * this.axes[2].planes.length + k;
+  rowAt(i: number, j: number, k: number): number {
+    return this.order[(i * this.axes[1].fractions.length + j) * this.axes[2].fractions.length + k];
   }
 
-  /** From an unknown to its node's value, for each row: one over the root of the node's weight. */
+  /** From an unknown to its node's value, for all rows: one over the root of the node's weight. */
   scales(): Float64Array {
-    const scales = new Float64Array(this.order.length), { volume } = this.domain.box;
-    const [xs, ys, zs] = this.axes.map(({ planes, weights }) => planes.map((plane) => weights[plane]));
+    const scales = new Float64Array(this.order.length), [xs, ys, zs] = this.axes.map(({ weights }) => weights);
     let at = 0;
     for (const x of xs) {
-      for (const y of ys) for (const z of zs) scales[this.order[at++]] = 1 / Math.sqrt(volume * x * y * z);
+      for (const y of ys) for (const z of zs) scales[this.order[at++]] = 1 / Math.sqrt(this.box.volume * x * y * z);
     }
     return scales;
   }
 
-  /** Which rows some cells reach. */
-  rowsOf(cells: number[][]): Uint8Array {
-    const reached = new Uint8Array(this.order.length);
-    this.#forNodes(cells, (row) => row >= 0 && (reached[row] = 1));
-    return reached;
+  /** False only if a sphere, with its images, meets no cell that has one of this rank's nodes. */
+  isNear([x, y, z]: Vector3, radius: number): boolean {
+    const { box, degree } = this;
+    return box.fractionsOf(x, y, z).every((centre, axis) => {
+      const breaks = box.breaks[axis], own = new Set(this.ownPlanes[axis]), reach = radius * norm(box.duals[axis]);
+      return breaks.slice(1).some((end, cell) => {
+        const offset = centre - (breaks[cell] + end) / 2,
+          apart = offset - (box.isPeriodic(axis) ? Math.round(offset) : 0);
+        return Math.abs(apart) < reach + (end - breaks[cell]) / 2 &&
+          [1, degree].some((node) => own.has(this.axes[axis].planes[cell * degree + node]));
+      });
+    });
+  }
+
+  /** Whether a cell has a node of another rank. Each of its upper neighbours has one of its corners. */
+  hasGhosts(cell: Cell): boolean {
+    const [is, js, ks] = this.axes.map(({ planes }, axis) =>
+      [1, this.degree].map((node) => planes[cell[axis] * this.degree + node]).filter((plane) => plane >= 0)
+    );
+    const isGhost = (row: number): boolean => row < this.first || row >= this.first + this.size;
+    return is.some((i) => js.some((j) => ks.some((k) => isGhost(this.rowAt(i, j, k)))));
+  }
+
+  /** Those that some cells reach, rising. */
+  rowsOf(cells: Cell[]): Int32Array {
+    const rows = new Int32Array(cells.length * (this.degree + 1) ** 3);
+    let at = 0;
+    this.#forNodes(cells, (row) => rows[at++] = row);
+    return rows.sort().filter((row, k) => row >= 0 && row !== rows[k - 1]);
   }
 
   /** Some cells as a mesh of `unknowns`, among which `rename` places each row. */
-  meshOf(cells: number[][], unknowns: number, rename: (row: number) => number): Cells {
-    const { domain: { box, first }, degree } = this, cellNodes = new Int32Array(cells.length * (degree + 1) ** 3);
+  meshOf(cells: Cell[], unknowns: number, rename: (row: number) => number): Cells {
+    const { box, degree } = this, cellNodes = new Int32Array(cells.length * (degree + 1) ** 3);
     // Until they are counted, those on a wall and the slaves are marked by odd and even negative numbers.
     const marks = new Map<number, number>(), masters: number[] = [], shifts: number[] = [];
     let at = 0, fixed = 0;
     this.#forNodes(cells, (row, shift, node) => {
       if (row >= 0 && shift === 0) return void (cellNodes[at++] = rename(row));
-      if (!marks.has(node)) {
-        marks.set(node, row < 0 ? -1 - 2 * fixed++ : (shifts.push(shift), -2 * masters.push(rename(row))));
-      }
+      if (!marks.has(node) && row < 0) marks.set(node, -1 - 2 * fixed++);
+      if (!marks.has(node)) shifts.push(shift), marks.set(node, -2 * masters.push(rename(row)));
       cellNodes[at++] = marks.get(node)!;
     });
     cellNodes.forEach((mark, k) => mark < 0 && (cellNodes[k] = unknowns + (-1 - mark >> 1) + (mark & 1 ? 0 : fixed)));
@@ -107,7 +125,7 @@ export class DomainNodes {
       weights: new Float64Array(masters.length).fill(1),
       shifts: Uint8Array.from(shifts),
     };
-    const widthOf = (cell: number, axis: number): number => box.widthOf(axis, 0, first[axis] + cells[cell][axis]);
+    const widthOf = (cell: number, axis: number): number => box.widthOf(axis, 0, cells[cell][axis]);
     const volumeOf = (cell: number): number => box.volume * widthOf(cell, 0) * widthOf(cell, 1) * widthOf(cell, 2);
     return {
       degree,
@@ -121,58 +139,56 @@ export class DomainNodes {
   }
 
   /** The row of a wall's node is -1. `shift` has a bit for each axis along which it is one period on. */
-  #forNodes(cells: number[][], visit: (row: number, shift: number, node: number) => void): void {
-    const { degree, axes: [xs, ys, zs], order } = this;
-    const shiftOf = ({ wraps, places }: NodeAxis, at: number): number => Number(wraps && at === places.length - 1);
+  #forNodes(cells: Cell[], visit: (row: number, shift: number, node: number) => void): void {
+    const { degree } = this, [xs, ys, zs] = this.axes.map(({ planes }) => planes);
     for (const [a, b, c] of cells) {
       for (let x = a * degree; x <= (a + 1) * degree; x++) {
         for (let y = b * degree; y <= (b + 1) * degree; y++) {
-          const i = xs.places[x], j = ys.places[y], shift = shiftOf(xs, x) | shiftOf(ys, y) << 1;
+          const i = xs[x], j = ys[y], shift = +(x === xs.length - 1) | +(y === ys.length - 1) << 1;
           for (let z = c * degree; z <= (c + 1) * degree; z++) {
-            const k = zs.places[z], node = (x * ys.places.length + y) * zs.places.length + z;
-            visit((i | j | k) < 0 ? -1 : order[this.pointAt(i, j, k)], shift | shiftOf(zs, z) << 2, node);
+            const row = (i | j | zs[z]) < 0 ? -1 : this.rowAt(i, j, zs[z]);
+            visit(row, shift | +(z === zs.length - 1) << 2, (x * ys.length + y) * zs.length + z);
           }
         }
       }
     }
   }
 
-  /** Gives rows to the own nodes of a cell that have none. Those of a face, an edge or the interior follow one another. */
-  #number(cell: number[], row: number): number {
-    const { degree, order } = this;
-    const [as, bs, cs] = this.axes.map(({ places, owned }, axis) =>
+  /** Gives rows to a cell's nodes that have none and are its rank's. Those of an edge, a face or the interior stay together. */
+  #number(cell: Cell, row: number, isOwn: (cell: Cell) => boolean): number {
+    const { degree, order } = this, [, ny, nz] = this.axes.map(({ fractions }) => fractions.length);
+    const [as, bs, cs] = this.axes.map(({ planes }, axis) =>
       [[0, 1], [1, degree], [degree, degree + 1]].map(([from, to]) =>
-        places.slice(cell[axis] * degree + from, cell[axis] * degree + to).filter((place) =>
-          place >= 0 && place < owned
-        )
+        planes.slice(cell[axis] * degree + from, cell[axis] * degree + to).filter((plane) => plane >= 0)
       )
     );
-    for (const is of as) {
-      for (const js of bs) {
-        for (const ks of cs) {
-          if (is.length * js.length * ks.length === 0 || order[this.pointAt(is[0], js[0], ks[0])] >= 0) continue;
-          for (const i of is) for (const j of js) for (const k of ks) order[this.pointAt(i, j, k)] = row++;
-        }
-      }
+    for (let part = 0; part < 27; part++) {
+      const a = Math.floor(part / 9), b = Math.floor(part / 3) % 3, c = part % 3, is = as[a], js = bs[b], ks = cs[c];
+      if (is.length * js.length * ks.length === 0 || this.rowAt(is[0], js[0], ks[0]) >= 0) continue;
+      if (!isOwn([cell[0] + (a >> 1), cell[1] + (b >> 1), cell[2] + (c >> 1)])) continue;
+      for (const i of is) for (const j of js) for (const k of ks) order[(i * ny + j) * nz + k] = row++;
     }
     return row;
   }
 }
 
-function nodeAxis({ box, first, counts, shape }: Domain, degree: number, axis: number): NodeAxis {
-  const { points, weights: own } = ruleOf(degree), periodic = box.isPeriodic(axis), skipped = Number(!periodic);
-  const end = box.counts[axis] * degree, all = range(skipped, end), start = first[axis] * degree;
+/** Parts that differ by a cell at most. Each cut goes across the longest side, with a step where it must. */
+function bisect(cells: Cell[], count: number): Cell[][] {
+  if (count === 1) return [cells];
+  const sides = AXES.map((axis) => new Set(cells.map((cell) => cell[axis])).size);
+  const [a, b, c] = AXES.toSorted((first, second) => sides[second] - sides[first]), half = count >> 1;
+  const sorted = cells.toSorted((p, q) => p[a] - q[a] || p[b] - q[b] || p[c] - q[c]);
+  const cut = Math.round(cells.length * half / count);
+  return [...bisect(sorted.slice(0, cut), half), ...bisect(sorted.slice(cut), count - half)];
+}
+
+function nodeAxis(box: Box, degree: number, axis: number): NodeAxis {
+  const { points, weights } = ruleOf(degree), periodic = box.isPeriodic(axis), end = box.counts[axis] * degree;
+  const nodes = range(periodic ? 0 : 1, end);
   const widthAt = (node: number): number => box.widthOf(axis, 0, Math.floor((node + end) % end / degree));
-  const nodes = range(start, start + counts[axis] * degree + 1),
-    isWall = (node: number): boolean => !periodic && node % end === 0;
-  const owned = nodes.slice(0, -1).filter((node) => !isWall(node)).map((node) => node - skipped), last = nodes.at(-1)!;
-  const planes = shape[axis] > 1 && !isWall(last) ? [...owned, last % end - skipped] : owned;
   return {
-    fractions: all.map((node) => box.breaks[axis][Math.floor(node / degree)] + points[node % degree] * widthAt(node)),
-    weights: all.map((node) => own[node % degree] * (widthAt(node) + (node % degree ? 0 : widthAt(node - 1)))),
-    planes,
-    owned: owned.length,
-    places: nodes.map((node) => isWall(node) ? -1 : planes.indexOf(node % end - skipped)),
-    wraps: periodic && last === end,
+    fractions: nodes.map((node) => box.breaks[axis][Math.floor(node / degree)] + points[node % degree] * widthAt(node)),
+    weights: nodes.map((node) => weights[node % degree] * (widthAt(node) + (node % degree ? 0 : widthAt(node - 1)))),
+    planes: range(0, end + 1).map((node) => periodic ? node % end : node % end - 1),
   };
 }

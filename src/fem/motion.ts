@@ -9,16 +9,16 @@ import type { Box } from "./box.ts";
 import type { PointGrid } from "./point_grid.ts";
 
 /** Of a field or a product of two: for each cell, with the last axis fastest, and each corner 4 x + 2 y + z of it. */
-export function momentsOf({ box, domain, rule, axes }: PointGrid, a: Float64Array, b?: Float64Array): Float64Array {
-  const moments = new Float64Array(domain.counts.reduce((size, count) => size * count, 8));
+export function momentsOf({ box, brick, rule, axes }: PointGrid, a: Float64Array, b?: Float64Array): Float64Array {
+  const moments = new Float64Array(brick.counts.reduce((size, count) => size * count, 8));
   const weights = Float64Array.of(
     ...axes[0].weights.map((weight) => box.volume * weight),
     ...axes[1].weights,
     ...axes[2].weights,
   );
-  const grid = Int32Array.of(...domain.counts, rule.points.length), length = Math.min(a.length, b?.length ?? Infinity);
+  const grid = Int32Array.of(...brick.counts, rule.points.length), length = Math.min(a.length, b?.length ?? Infinity);
   check(native().pf_corner_moments(grid, Float64Array.from(rule.points), weights, a, b ?? null, length, moments));
-  return domain.amongAll(moments, 8);
+  return brick.amongAll(moments, 8);
 }
 
 /** In the motion of ∫ ∇u·∇v, the tensor that goes with the product of their slopes by the fractions a and b, times `factor`. */

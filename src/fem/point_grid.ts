@@ -1,5 +1,5 @@
 // The Gauss points of the cells of an unrefined box, as one grid whose last axis is the fastest. Each rank has those of
-// its domain.
+// its brick.
 
 import type { RadialLookup } from "../atoms/radial_lookup.ts";
 import { range } from "../core/integers.ts";
@@ -7,7 +7,7 @@ import { derivativeMatrix, lagrangeValues } from "../linalg/lagrange.ts";
 import type { Vector3 } from "../linalg/matrix3.ts";
 import type { Device } from "../native/device.ts";
 import type { Box } from "./box.ts";
-import { Domain, placeBrick } from "./domain.ts";
+import { Brick, placeBrick } from "./brick.ts";
 import type { Rule } from "./element.ts";
 import { gaussRule, type Matrix, matrixOf } from "./line.ts";
 import { Points } from "./points.ts";
@@ -16,12 +16,12 @@ import { Spheres, spherical } from "./spheres.ts";
 
 export class PointGrid extends Points {
   readonly box: Box;
-  readonly domain: Domain;
+  readonly brick: Brick;
   readonly rule: Rule;
   /** Along each axis, in fractions of its edge: all the points, and this rank's. */
   readonly wholeAxes: Rule[];
   readonly axes: Rule[];
-  /** Where the domains begin among all points of each axis, and the numbers of this rank's. */
+  /** Where the bricks begin among all points of each axis, and the numbers of this rank's. */
   readonly cuts: number[][];
   readonly planes: number[][];
   readonly sizes: number[];
@@ -29,10 +29,10 @@ export class PointGrid extends Points {
   #weights?: Float64Array;
 
   /** `order` is the number of points along a cell's edge. */
-  constructor(box: Box, order: number, domain: Domain = new Domain(box)) {
-    super(domain.ranks);
+  constructor(box: Box, order: number, brick: Brick = new Brick(box)) {
+    super(brick.ranks);
     this.box = box;
-    this.domain = domain;
+    this.brick = brick;
     const rule = this.rule = gaussRule(order);
     this.wholeAxes = box.breaks.map((breaks) => {
       const cells = breaks.slice(1).map((end, cell) => [breaks[cell], end - breaks[cell]]);
@@ -41,8 +41,8 @@ export class PointGrid extends Points {
         weights: cells.flatMap(([, width]) => rule.weights.map((weight) => width * weight)),
       };
     });
-    this.cuts = domain.cuts.map((cells) => cells.map((cell) => cell * order));
-    this.planes = domain.planesOf(this.cuts);
+    this.cuts = brick.cuts.map((cells) => cells.map((cell) => cell * order));
+    this.planes = brick.planesOf(this.cuts);
     this.axes = this.wholeAxes.map(({ points, weights }, axis) => ({
       points: this.planes[axis].map((plane) => points[plane]),
       weights: this.planes[axis].map((plane) => weights[plane]),
@@ -61,7 +61,7 @@ export class PointGrid extends Points {
 
   /** On the same cells. */
   withOrder(order: number): PointGrid {
-    return new PointGrid(this.box, order, this.domain);
+    return new PointGrid(this.box, order, this.brick);
   }
 
   /** Some fields in turn, at all ranks' points. Only the first rank gets them, unless it is `everywhere`. */
@@ -74,7 +74,7 @@ export class PointGrid extends Points {
     if (!everywhere && ranks.index > 0) return undefined;
     const length = fields.length / count, whole = new Float64Array(length * total);
     parts.forEach((part, rank) => {
-      const planes = this.domain.planesOf(this.cuts, rank);
+      const planes = this.brick.planesOf(this.cuts, rank);
       for (let k = 0; k < length; k++) {
         placeBrick(part.subarray(k * part.length / length), planes, sizes, whole.subarray(k * total));
       }
@@ -84,7 +84,7 @@ export class PointGrid extends Points {
 
   /** Σ value(point) over the first plane across an axis, or the last, as far as this rank has it. */
   sumOverEnd(axis: number, side: number, value: (at: number) => number): number {
-    const { sizes, count, domain: { place, shape } } = this, stride = sizes.slice(axis + 1).reduce((a, b) => a * b, 1);
+    const { sizes, count, brick: { place, shape } } = this, stride = sizes.slice(axis + 1).reduce((a, b) => a * b, 1);
     if (place[axis] !== side * (shape[axis] - 1)) return 0;
     let sum = 0;
     for (let first = side * (sizes[axis] - 1) * stride; first < count; first += sizes[axis] * stride) {

@@ -48,7 +48,7 @@ export class Spheres extends Handle {
   readonly #spans: Int32Array;
   readonly #batch: number;
 
-  /** `centres` picks from `positions`, which holds three numbers for each. A domain is a box of its own, with walls at its cuts and a sphere for each image that reaches it. */
+  /** `centres` picks from `positions`, which holds three numbers for each. A brick is a box of its own, with walls at its cuts and a sphere for each image that reaches it. */
   constructor(
     device: Device,
     grid: PointGrid,
@@ -56,27 +56,27 @@ export class Spheres extends Handle {
     positions: Float64Array,
     centres: number[],
   ) {
-    const { box, domain, rule } = grid, { reach, cubics: { length } } = radials[0].lookup;
+    const { box, brick, rule } = grid, { reach, cubics: { length } } = radials[0].lookup;
     const placeOf = (centre: number): number[] =>
       box.fractionsOf(positions[3 * centre], positions[3 * centre + 1], positions[3 * centre + 2]);
     const images = centres.flatMap((centre) =>
-      domain.imagesNear(placeOf(centre), reach).map((place) => ({ centre, place }))
+      brick.imagesNear(placeOf(centre), reach).map((place) => ({ centre, place }))
     );
     // One that is out of reach adds nothing.
     if (images.length === 0) images.push({ centre: centres[0], place: placeOf(centres[0]) });
-    const ends = AXES.map((axis) => domain.spanOf(axis));
+    const ends = AXES.map((axis) => brick.spanOf(axis));
     const within = (x: number, axis: number): number => (x - ends[axis][0]) / (ends[axis][1] - ends[axis][0]);
     const breaks = AXES.flatMap((axis) =>
-      box.breaks[axis].slice(domain.first[axis]).slice(0, domain.counts[axis] + 1).map((x) => within(x, axis))
+      box.breaks[axis].slice(brick.first[axis]).slice(0, brick.counts[axis] + 1).map((x) => within(x, axis))
     );
-    const wraps = AXES.map((axis) => Number(box.isPeriodic(axis) && domain.shape[axis] === 1));
+    const wraps = AXES.map((axis) => Number(box.isPeriodic(axis) && brick.shape[axis] === 1));
     const spans = new Int32Array(6 * images.length), cubics = new Float64Array(length * radials.length);
     radials.forEach(({ lookup }, k) => cubics.set(lookup.cubics, k * length));
     super((result) =>
       native().pf_spheres_create(
         device.pointer,
         Float64Array.from(ends.flatMap(([start, end], axis) => scaled(box.edges[axis], end - start))),
-        Int32Array.of(...domain.counts, ...wraps, rule.points.length),
+        Int32Array.of(...brick.counts, ...wraps, rule.points.length),
         Float64Array.from(breaks),
         Float64Array.of(...rule.points, ...rule.weights),
         Int32Array.of(radials.length, length / 4 - 1, timesRadius ? 1 : 0),
@@ -142,10 +142,10 @@ export class Spheres extends Handle {
 
   /** Adds the gradients' part, and returns the moments of the functions themselves. */
   #addMoments(motion: Motion, collect: (moments: Float64Array, sums: Float64Array) => void): Float64Array {
-    const { domain } = this.#grid, size = domain.counts.reduce((a, b) => a * b, 8);
+    const { brick } = this.#grid, size = brick.counts.reduce((a, b) => a * b, 8);
     const moments = new Float64Array(4 * size), sums = new Float64Array(12 * this.#centres.length);
     collect(moments, sums);
-    const part = (k: number): Float64Array => domain.amongAll(moments.subarray(k * size, (k + 1) * size), 8);
+    const part = (k: number): Float64Array => brick.amongAll(moments.subarray(k * size, (k + 1) * size), 8);
     for (const c of AXES) motion.addPull(part(c + 1), IDENTITY[c]);
     this.#centres.forEach((centre, k) => motion.addAround(centre, sums.subarray(12 * k)));
     return part(0);

@@ -1,4 +1,4 @@
-// A TensorMap between two grids that are split over the domains.
+// A TensorMap between two grids that are split over the bricks.
 //
 // Along an axis whose matrix is banded, a rank fetches the few planes that it lacks. For a full matrix the ranks along
 // that axis trade their parts of it for parts of another, so that each has whole lines.
@@ -9,7 +9,7 @@ import { RowExchange, Runs } from "../linalg/row_exchange.ts";
 import { Shelf } from "../linalg/scratch.ts";
 import type { Block } from "../native/block.ts";
 import type { Device } from "../native/device.ts";
-import type { Domain } from "./domain.ts";
+import type { Brick } from "./brick.ts";
 import { identity, type Matrix, partOf } from "./line.ts";
 import { TensorMap } from "./tensor_map.ts";
 
@@ -34,9 +34,9 @@ export class SplitMap implements Disposable {
   readonly #maps: (TensorMap | undefined)[] = [];
 
   /** The cuts are those of the matrices' columns and rows. Maps that share a shelf share their working space. */
-  constructor(device: Device, domain: Domain, matrices: Matrix[], inner: number[][], outer: number[][], shelf?: Shelf) {
-    const { shape, ranks: { index, count } } = domain, places = range(0, count).map((rank) => domain.placeOf(rank));
-    this.#device = device.over(domain.ranks);
+  constructor(device: Device, brick: Brick, matrices: Matrix[], inner: number[][], outer: number[][], shelf?: Shelf) {
+    const { shape, ranks: { index, count } } = brick, places = range(0, count).map((rank) => brick.placeOf(rank));
+    this.#device = device.over(brick.ranks);
     this.#shelf = shelf ?? this.#owned.use(new Shelf());
     const rows = outer.map((cuts) => cuts.slice(1).map((end, part) => range(cuts[part], end)));
     const windows = matrices.map((matrix, axis) =>
@@ -46,8 +46,8 @@ export class SplitMap implements Disposable {
       shape[axis] > 1 && windows[axis].every(({ length }) => length === matrices[axis].columns)
     );
     const cuts = [...inner];
-    let now: Planes = places.map((_, rank) => domain.planesOf(inner, rank));
-    this.#sizes = [now[index], domain.planesOf(outer)].map(sizeOf);
+    let now: Planes = places.map((_, rank) => brick.planesOf(inner, rank));
+    this.#sizes = [now[index], brick.planesOf(outer)].map(sizeOf);
     const moveTo = (next: Planes, isSum = false): void => {
       if (JSON.stringify(now) !== JSON.stringify(next)) this.#addMove(now, next, isSum);
       now = next;
@@ -58,7 +58,7 @@ export class SplitMap implements Disposable {
       const across = AXES.find((other) => lengths[other] >= Math.min(8 * shape[axis], Math.max(...lengths)))!;
       const lines = (length: number): Planes =>
         places.map((place, rank) => {
-          const own = domain.planesOf(cuts, rank), parts = evenCuts(own[across].length, shape[axis]);
+          const own = brick.planesOf(cuts, rank), parts = evenCuts(own[across].length, shape[axis]);
           return own.with(axis, range(0, length))
             .with(across, own[across].slice(parts[place[axis]], parts[place[axis] + 1]));
         });
@@ -74,7 +74,7 @@ export class SplitMap implements Disposable {
     if (full.length === 3) return;
     const last = this.#addMap(
       now[index].map((columns, axis) =>
-        isDone(axis) ? identity(columns.length) : partOf(matrices[axis], rows[axis][domain.place[axis]], columns)
+        isDone(axis) ? identity(columns.length) : partOf(matrices[axis], rows[axis][brick.place[axis]], columns)
       ),
     );
     for (const axis of AXES) if (shape[axis] === 1) this.#maps[axis] = last;

@@ -2,10 +2,15 @@ import type { Block } from "../native/block.ts";
 import type { Device } from "../native/device.ts";
 import { Handle } from "../native/handle.ts";
 import { check, native } from "../native/library.ts";
+import type { Ranks } from "../native/ranks.ts";
 
 /** Rows in some order, as the first and the length of each run. */
 export class Runs {
-  readonly numbers: number[] = [];
+  readonly numbers: number[];
+
+  constructor(numbers: number[] = []) {
+    this.numbers = numbers;
+  }
 
   static of(rows: Iterable<number>): Runs {
     const runs = new Runs();
@@ -23,10 +28,19 @@ export class Runs {
 
   /** The same with so many rows in the place of each. */
   times(factor: number): Runs {
-    const runs = new Runs();
-    for (const number of this.numbers) runs.numbers.push(factor * number);
-    return runs;
+    return new Runs(this.numbers.map((number) => factor * number));
   }
+}
+
+/** The runs that bring this rank some rising `rows` of a block whose ranks have the rows from their `starts` on. */
+export function runsFor(ranks: Ranks, starts: number[], rows: Int32Array): [sent: Runs[], received: Runs[]] {
+  const wanted = starts.slice(1).map(() => new Runs()), received = wanted.map(() => new Runs());
+  for (let at = 0, rank = 0; at < rows.length; at++) {
+    while (rows[at] >= starts[rank + 1]) rank++;
+    wanted[rank].add(rows[at] - starts[rank]), received[rank].add(at);
+  }
+  const asked = ranks.exchange(wanted.map(({ numbers }) => Int32Array.from(numbers)));
+  return [asked.map((numbers) => new Runs([...numbers])), received];
 }
 
 export interface Move {

@@ -31,11 +31,13 @@ const LEAST_OVERLAP = 1e-4, HIGH_ENERGY = 10;
 export class AtomicStart {
   readonly #system: System;
   readonly #basis: Basis;
+  readonly #nodes: ReturnType<Basis["ownGrid"]>;
   readonly #panels: Shell[][] = [[]];
 
   constructor(system: System, basis: Basis) {
     this.#system = system;
     this.#basis = basis;
+    this.#nodes = basis.ownGrid();
     const kinds = new Map([...system.species].map(([element, { orbitals }]) => [
       element,
       orbitals.map(({ l, radial }) => {
@@ -107,7 +109,8 @@ export class AtomicStart {
 
   #blochSums(shells: Shell[], { angles, complex }: Hamiltonian, values: Float32Array): Float32Array {
     const { grid, structure } = this.#system,
-      { fractions, size, first: firstRow, space: { nodes: { order }, scales } } = this.#basis,
+      { size, first: firstRow, space: { scales } } = this.#basis,
+      { fractions, rows } = this.#nodes,
       stride = values.length / size,
       parts = complex ? 2 : 1;
     const harmonics = new Float64Array(25);
@@ -119,8 +122,8 @@ export class AtomicStart {
         lookup.reach,
         ({ count, indices, periods, x, y, z, r }) => {
           for (let k = 0, period = NaN, cosine = 1, sine = 0; k < count; k++) {
-            const row = order[indices[k]] - firstRow;
-            if (row < 0 || row >= size) continue;
+            const row = rows[indices[k]];
+            if (row < 0) continue;
             const value = lookup.value(r[k]) / scales[firstRow + row];
             if (periods[2][k] !== period) {
               const angle = -(angles[0] * periods[0] + angles[1] * periods[1] + angles[2] * (period = periods[2][k]));

@@ -134,16 +134,16 @@ export class BandSolver implements Disposable {
 
   /** Times exp(i Δk·x), which keeps each state's periodic factor. */
   #carry(vectors: Block, change: Vector3, hamiltonian: Hamiltonian, seed: number): void {
-    const { fractions: [xs, ys, zs], first, size, space: { nodes: { order } } } = this.#basis;
+    const { fractions: [xs, ys, zs], rows } = this.#basis.ownGrid();
     const values = vectors.read(), width = this.#width;
     const [a, b, c] = this.#system.grid.box.edges.map((edge) => dot(change, edge));
-    const stride = values.length / size;
+    const stride = values.length / this.#basis.size;
     let node = 0;
     for (const x of xs) {
       for (const y of ys) {
         for (const z of zs) {
-          const row = order[node++] - first;
-          if (row < 0 || row >= size) continue;
+          const row = rows[node++];
+          if (row < 0) continue;
           const angle = a * x + b * y + c * z, cosine = Math.cos(angle), sine = Math.sin(angle);
           for (let at = stride * row, end = at + stride; at < end; at += 2) {
             const real = values[at], imaginary = values[at + 1];

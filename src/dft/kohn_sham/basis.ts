@@ -1,6 +1,9 @@
 // The spectral elements of the orbitals, of which each rank of a pool has some rows.
 
 import { evenCuts } from "../../core/integers.ts";
+import { BrickNodes } from "../../fem/brick_nodes.ts";
+import { fieldByCell } from "../../fem/cell_fields.ts";
+import type { Cell } from "../../fem/domain_nodes.ts";
 import { DomainSpace } from "../../fem/domain_space.ts";
 import { Line, type Matrix, matrixOf, transposed } from "../../fem/line.ts";
 import { isReal } from "../../fem/mesh.ts";
@@ -38,12 +41,14 @@ export class Basis implements Disposable {
   readonly layout: Layout;
   readonly space: DomainSpace;
   readonly degree: number;
-  /** This rank has `size` of its domain's rows, from `first` on. All ranks of a pool have `unknowns`. */
+  /** This rank has `size` of all `unknowns`, from `first` on. */
   readonly first: number;
   readonly size: number;
   readonly unknowns: number;
   /** To the domain's rows of some vectors. */
   readonly byBands: Transposition;
+  /** To the rows of the grid's brick. */
+  readonly onBrick: BrickNodes;
   /** The grid's weights, cell by cell. */
   readonly cellWeights: Float64Array;
   readonly shift: number;
@@ -51,42 +56,55 @@ export class Basis implements Disposable {
   readonly #owned = new DisposableStack();
   /** To all rows of some vectors. */
   readonly #byVectors: Transposition;
-  readonly #whole: Rows;
   readonly #axes = new Map<string, FoldedAxis>();
   readonly #modes = new Map<string, { matrices: Matrix[]; inverses: Block }>();
 
-  /** The preconditioner inverts the kinetic energy plus `shift`. The grid has the layout's domain. */
+  /** The preconditioner inverts the kinetic energy plus `shift`. The grid has the layout's brick. */
   constructor(device: Device, grid: PointGrid, degree: number, shift: number, layout: Layout = layoutOfOne(grid.box)) {
-    const { pool, bands, domain } = this.layout = layout, owned = this.#owned;
-    const space = this.space = owned.use(new DomainSpace(device, domain, degree));
-    const cuts = evenCuts(space.nodes.size, bands.count), rows = cuts.slice(1).map((end, k) => end - cuts[k]);
+    const { pool, bands, domains, brick } = this.layout = layout, owned = this.#owned;
+    const { nodes } = this.space = owned.use(new DomainSpace(device.over(domains), grid.box, degree));
+    const starts = [
+        0,
+        ...nodes.starts.slice(1).flatMap((end, k) =>
+          evenCuts(end - nodes.starts[k], bands.count).slice(1).map((cut) => nodes.starts[k] + cut)
+        ),
+      ],
+      sizes = starts.slice(1).map((end, rank) => end - starts[rank]);
     this.device = device.over(pool);
     this.#grid = grid;
     this.shift = shift;
     this.degree = degree;
-    this.first = cuts[bands.index];
-    this.size = rows[bands.index];
-    this.#whole = { order: space.wholeOrder(), sizes: space.nodes.axes.map(({ fractions }) => fractions.length) };
-    this.unknowns = this.#whole.order.length;
-    this.byBands = owned.use(new Transposition(space.device, bands, rows));
-    const ofPool = pool.gather(Int32Array.of(this.size)).map(([size]) => size);
-    this.#byVectors = owned.use(new Transposition(device.over(Ranks.ALONE), pool, ofPool));
+    this.first = starts[pool.index];
+    this.size = sizes[pool.index];
+    this.unknowns = nodes.order.length;
+    const ofDomain = sizes.slice(pool.index - bands.index).slice(0, bands.count);
+    this.byBands = owned.use(new Transposition(this.space.device, bands, ofDomain));
+    this.#byVectors = owned.use(new Transposition(device.over(Ranks.ALONE), pool, sizes));
+    this.onBrick = owned.use(new BrickNodes(this.device, starts, nodes, brick));
     this.cellWeights = this.byCell(grid.weights);
   }
 
-  /** The fractions of the planes of `space.nodes.order`. */
-  get fractions(): number[][] {
-    return this.space.nodes.axes.map(({ planes, fractions }) => planes.map((plane) => fractions[plane]));
+  /** The planes in which this rank's domain has nodes, and its own row at each of their points, or -1. */
+  ownGrid(): { fractions: number[][]; rows: Int32Array } {
+    const { nodes } = this.space,
+      [xs, ys, zs] = nodes.ownPlanes,
+      rows = new Int32Array(xs.length * ys.length * zs.length);
+    let at = 0;
+    for (const i of xs) for (const j of ys) for (const k of zs) rows[at++] = nodes.rowAt(i, j, k) - this.first;
+    return {
+      fractions: nodes.ownPlanes.map((planes, axis) => planes.map((plane) => nodes.axes[axis].fractions[plane])),
+      rows: rows.map((row) => row >= 0 && row < this.size ? row : -1),
+    };
   }
 
-  /** From Bloch states with their ghosts to their values at the grid's points, or at `points` within every cell. */
+  /** From Bloch states on the brick to their values at the grid's points, or at `points` within every cell. */
   interpolation(angles: number[], points: number[] = this.#grid.rule.points): TensorMap {
     return this.slopes(angles, points, []);
   }
 
   /** To the sum of their slopes by the fractions of one or two axes. With no axis, to their values. */
   slopes(angles: number[], points: number[], along: number[]): TensorMap {
-    const { order, axes: own } = this.space.nodes,
+    const { order, axes: own } = this.onBrick,
       axes = AXES.map((axis) => {
         const key = `${axis} ${along.includes(axis) ? along : ""} ${points}`;
         if (!this.#axes.has(key)) this.#axes.set(key, this.#slopesAlong(axis, points, along));
@@ -108,30 +126,28 @@ export class Basis implements Disposable {
       phases: fractions.map((x) => real ? 0 : -angles[axis] * x),
       terms: fractions.map(() => 1),
     }));
-    using map = this.#folded(axes, real, this.#whole);
+    using map = this.#folded(axes, real, {
+      order: this.space.nodes.order,
+      sizes: axes.map(({ planes }) => planes.length),
+    });
     return this.#byVectors.operator(owner.use(map.form(inverses)), 1);
   }
 
-  /** Visits this rank's share of the vectors, from `first` on and a few at a time, on all nodes of its domain's cells. */
-  onCells(blocks: Block[], visit: (parts: Block[], first: number) => void): void {
-    for (const round of this.byBands.rounds(blocks[0], PANELS)) {
-      const shares = blocks.map((block, slot) => this.byBands.take(block, round, slot)!);
-      if (round.width > 0) this.space.withGhosts(shares, (parts, first) => visit(parts, round.first + first));
+  /** As a map of `slopes` does. Ranks that have the same brick each add some of the vectors. */
+  addProducts(map: TensorMap, x: Block, y: Block, factors: Float64Array, sums: Block): void {
+    for (const round of this.onBrick.rounds(x)) {
+      const left = this.onBrick.take(x, round), right = x === y ? left : this.onBrick.take(y, round, 1);
+      const { first, width } = round, own = new Float64Array(sums.width * width);
+      own.forEach((_, at) => own[at] = factors[Math.floor(at / width) * x.width + first + at % width]);
+      if (left) map.addProducts(left, right!, own, sums);
     }
   }
 
-  /** As a map of `slopes` does, for this rank's share of the vectors. */
-  addProducts(map: TensorMap, x: Block, y: Block, factors: Float64Array, sums: Block): void {
-    this.onCells(x === y ? [x] : [x, y], ([left, right = left], first) => {
-      const own = new Float64Array(sums.width * left.width);
-      own.forEach((_, at) => own[at] = factors[Math.floor(at / left.width) * x.width + first + at % left.width]);
-      map.addProducts(left, right, own, sums);
-    });
-  }
-
-  /** A field of the grid, whose points are those of the cells' own rule, in their order. */
-  byCell(inOrder: Float64Array): Float64Array {
-    return this.space.byCell(inOrder, this.degree + 2);
+  /** A field of the grid, whose points are those of the cells' own rule, on this rank's domain and in its cells' order. */
+  byCell(field: Float64Array): Float64Array {
+    const { pool, bands } = this.layout, { cells } = this.space.nodes, first = pool.index - this.#grid.ranks.index;
+    const cellsOf = (rank: number): Cell[] => cells[Math.floor((first + rank) / bands.count)];
+    return fieldByCell(this.#grid, field, cellsOf, this.space.cells);
   }
 
   [Symbol.dispose](): void {
@@ -145,7 +161,7 @@ export class Basis implements Disposable {
 
   /** The phases are those of the angle 1. */
   #slopesAlong(axis: number, points: number[], along: number[]): FoldedAxis {
-    const { box, domain: { first, counts } } = this.#grid, { places, planes, wraps } = this.space.nodes.axes[axis];
+    const { box, brick: { first, counts } } = this.#grid, { places, planes, wraps } = this.onBrick.axes[axis];
     const line = new Line(box.breaks[axis].slice(first[axis]).slice(0, counts[axis] + 1), this.degree, "natural");
     // A sum of two terms is no product of matrices. So on its axes each plane comes twice, once for each term.
     const terms = along.includes(axis) ? along : [-1], copies = terms.length, roots = this.#rootWeights(axis);

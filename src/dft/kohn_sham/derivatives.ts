@@ -38,7 +38,7 @@ export async function derivativesOf(
     job,
   );
   await addNonlocalMotion(system, basis, nonlocal, bands, motion, job);
-  // From here on, all ranks of a domain add the same.
+  // From here on, all ranks of a brick add the same.
   motion.sumOver(basis.layout.alike);
   motion.addTensor(momentsOf(grid, levels));
   const atoms = new AtomMotion(system, motion), output = new Float64Array(density.length);

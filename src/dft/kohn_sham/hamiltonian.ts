@@ -19,7 +19,7 @@ export interface LocalPart {
 export function localPartsOf(system: System, basis: Basis, potential: Float64Array): LocalPart[] {
   const byCell = (values: Float64Array): Float64Array => basis.byCell(system.grid.weighted(values));
   if (system.spins < 4) return spinsOf(system, potential).map((part) => ({ weighted: byCell(part) }));
-  const field = new Float64Array(3 * system.grid.count);
+  const field = new Float64Array(3 * basis.cellWeights.length);
   magnetisationOf(system, potential).map(byCell).forEach((values, axis) => {
     for (let at = 0; at < values.length; at++) field[3 * at + axis] = values[at] / 4;
   });

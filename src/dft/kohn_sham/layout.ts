@@ -1,10 +1,11 @@
 // How a Kohn-Sham run is spread over the ranks. Pools take k-points. In a pool, each domain has some ranks that take
-// shares of its bands while an operator acts, and shares of its rows at all other times.
+// shares of its bands while an operator acts, and shares of its rows at all other times. A pool's fields are
+// split into bricks.
 
 import { InputError } from "../../core/errors.ts";
 import { divisorsOf } from "../../core/integers.ts";
 import type { Box } from "../../fem/box.ts";
-import { bestShape, Domain } from "../../fem/domain.ts";
+import { bestCount, Brick } from "../../fem/brick.ts";
 import { panelWidth } from "../../native/block.ts";
 import { Ranks } from "../../native/ranks.ts";
 
@@ -20,13 +21,14 @@ export interface DftLayout {
 
 export interface Layout {
   counts: DftLayout;
-  domain: Domain;
-  /** Those of this domain in this pool, and all of the pool. */
+  brick: Brick;
+  /** In this pool: those with this domain, those with this share of the bands, and all. */
   bands: Ranks;
+  domains: Ranks;
   pool: Ranks;
   /** The rank with this place in each pool. */
   pools: Ranks;
-  /** All that have this domain, and so the same fields. */
+  /** All that have this brick, and so the same fields. */
   alike: Ranks;
 }
 
@@ -40,8 +42,10 @@ interface Work {
 
 /** Beside the work on a real state: that on a complex one, and on the fields of one spin. */
 const OF_COMPLEX = 2.2, OF_FIELDS = 12;
-/** The operators' share of a state's work, and what taking its shares adds to it. */
-const OF_OPERATORS = 0.5, OF_SHARES = 0.06;
+/** The cells' and projectors' share of a state's work, and the preconditioner's beside it. */
+const OF_OPERATORS = 0.5, OF_PRECONDITIONER = 0.2;
+/** What is added to that work: by halos if all cells lie at cuts, by shares of the bands, and by any split of a pool. */
+const OF_HALOS = 0.2, OF_BANDS = 0.2, OF_SPLIT = 0.06;
 
 /** The pool of each k-point. The dearest go first, each to the pool with the least so far. */
 export function poolsOf(kpoints: Work["kpoints"], count: number): { owners: number[]; most: number } {
@@ -63,7 +67,7 @@ export function chooseLayout(ranks: number, box: Box, work: Work, wanted: Partia
   if (best?.time < Infinity) return best.counts;
   throw new InputError(
     best
-      ? `a mesh of ${box.counts.join(" × ")} cells cannot be cut into ${best.counts.domains} bricks`
+      ? `a mesh of ${box.counts.join(" × ")} cells cannot be cut into ${best.counts.domains} domains`
       : `the layout does not fit ${ranks} rank${ranks > 1 ? "s" : ""}`,
     best ? "Give fewer domains, or no layout" : "Give counts whose product is the number of ranks, or no layout",
   );
@@ -71,13 +75,15 @@ export function chooseLayout(ranks: number, box: Box, work: Work, wanted: Partia
 
 export function layoutOf(ranks: Ranks, box: Box, counts: DftLayout): Layout {
   const { bands, domains } = counts, size = bands * domains, pool = ranks.split((index) => Math.floor(index / size));
+  const brick = Brick.within(box, pool);
   return {
     counts,
-    domain: new Domain(box, pool.split((index) => index % bands)),
+    brick,
     bands: pool.split((index) => Math.floor(index / bands)),
+    domains: pool.split((index) => index % bands),
     pool,
     pools: ranks.split((index) => index % size),
-    alike: ranks.split((index) => Math.floor(index % size / bands)),
+    alike: ranks.split((index) => index % brick.ranks.count),
   };
 }
 
@@ -86,11 +92,15 @@ export function layoutOfOne(box: Box): Layout {
 }
 
 function timeOf({ kpoints, bands, domains }: DftLayout, box: Box, work: Work): number {
-  const { states, sets, spinors } = work, share = bestShape(box, domains)?.share ?? Infinity;
-  // Half a panel takes as long as any less.
-  const unit = panelWidth(Boolean(spinors), false),
-    ofOperators = Math.ceil(states / unit / bands) / Math.ceil(states / unit);
-  const ofState = OF_OPERATORS * ofOperators + (1 - OF_OPERATORS + (bands > 1 ? OF_SHARES : 0)) / bands +
-    (bands * domains > 1 ? OF_SHARES / (bands * domains) / share : 0);
-  return share * sets * (OF_FIELDS + poolsOf(work.kpoints, kpoints).most * states * (spinors ? 4 : 1) * ofState);
+  const { states, sets, spinors } = work, cells = box.counts.reduce((a, b) => a * b), size = bands * domains;
+  if (domains > cells) return Infinity;
+  // Less than a cache line of vectors takes as long as a whole one.
+  const lines = Math.ceil(states / panelWidth(Boolean(spinors), false));
+  const ofOperators = Math.ceil(lines / bands) / lines, share = Math.ceil(cells / domains) / cells;
+  const atCuts = Math.min(1, Math.min(3, Math.log2(domains)) / Math.cbrt(cells / domains));
+  const ofState = share * (ofOperators * (OF_OPERATORS + OF_HALOS * atCuts) + (1 - OF_OPERATORS) / bands) +
+    ((bands > 1 ? OF_BANDS : 0) + (size > 1 ? OF_SPLIT : 0)) / size +
+    OF_PRECONDITIONER * Math.ceil(lines / 2 / size) / (lines / 2);
+  const ofStates = poolsOf(work.kpoints, kpoints).most * states * (spinors ? 4 : 1) * ofState;
+  return sets * (OF_FIELDS * bestCount(box, size).share + ofStates);
 }

@@ -55,14 +55,14 @@ export async function kohnShamModel(problem: Problem, mesh: Discretisation, job:
     problem.layout,
   );
   const layout = layoutOf(world, box, counts), { owners } = poolsOf(kpoints, counts.kpoints);
-  const cells = layout.domain.counts.reduce((a, b) => a * b),
+  const [cells, ownCells] = [box, layout.brick].map(({ counts }) => counts.reduce((a, b) => a * b)),
     own = kpoints.filter((_, k) => owners[k] === layout.pools.index);
   const real = own.filter(({ isReal }) => isReal).length;
   checkMemory(device, {
     ...problem,
-    unknowns: cells * degree ** 3 / counts.bands,
-    whole: box.counts.reduce((a, b) => a * b) * degree ** 3,
-    points: cells * order ** 3,
+    unknowns: cells * degree ** 3 / layout.pool.count,
+    whole: cells * degree ** 3,
+    points: ownCells * order ** 3,
     real,
     complex: own.length - real,
     kpoints: kpoints.length,
@@ -92,7 +92,7 @@ export async function levelOf(
 ): Promise<Level> {
   const { device, sampling: { points: kpoints, operations } } = problem;
   using owned = new DisposableStack();
-  const grid = new PointGrid(mesh.box, degree + 2, layout.domain),
+  const grid = new PointGrid(mesh.box, degree + 2, layout.brick),
     system = { ...problem, grid, cellSizes: mesh.cellSizes };
   const basis = await job.phase(
     "setup",

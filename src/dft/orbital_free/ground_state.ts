@@ -3,7 +3,7 @@
 import type { Structure } from "../../atoms/structure.ts";
 import { ConvergenceError, InputError } from "../../core/errors.ts";
 import type { Job } from "../../core/job.ts";
-import { Domain } from "../../fem/domain.ts";
+import { Brick } from "../../fem/brick.ts";
 import { Motion } from "../../fem/motion.ts";
 import { PointGrid } from "../../fem/point_grid.ts";
 import { scaled } from "../../linalg/matrix3.ts";
@@ -64,7 +64,7 @@ export async function orbitalFreeGroundState(
     const { box, degree } = mesh,
       order = orderOf(degree, settings),
       world = Ranks.world(),
-      grid = new PointGrid(box, order, Domain.within(box, world));
+      grid = new PointGrid(box, order, Brick.within(box, world));
     const { cellSizes } = mesh,
       smoothed = [...cellSizes].map(([element, size]) =>
         [element, withSmoothTail(species.get(element)!, order / size)] as const

@@ -7,7 +7,7 @@ import { AXES, combine, dot, plus, scaled } from "../../linalg/matrix3.ts";
 
 /** `slopes` are those of φ by the box's fractions. */
 export function addFieldMotion(grid: PointGrid, slopes: Float64Array[], motion: Motion): void {
-  const { box, domain: { place, shape } } = grid;
+  const { box, brick: { place, shape } } = grid;
   for (const a of AXES) {
     for (const b of AXES.slice(a)) {
       const tensor = gradientTensor(box, a, b, -(a === b ? 1 : 2) / (8 * Math.PI));

@@ -89,12 +89,8 @@ export class Nonlocal extends Projectors {
   static of(system: System, basis: Basis): Nonlocal | undefined {
     const { species, structure } = system, atoms: AtomIntegrals[] = [];
     const couples = [...species.values()].some(({ projectors }) => projectors.some(({ spinOrbit }) => spinOrbit));
-    const { box, domain, ranks } = system.grid,
-      isNear = (atom: number, reach: number): boolean => {
-        const [x, y, z] = vectorAt(structure.positions, atom);
-        // The shapes of its lowest nodes reach into the cells below.
-        return domain.imagesNear(box.fractionsOf(x, y, z), reach, 1).length > 0;
-      };
+    const { nodes, device: { ranks } } = basis.space;
+    const isNear = (atom: number, reach: number): boolean => nodes.isNear(vectorAt(structure.positions, atom), reach);
     for (const spheres of projectorSpheres(system, basis.degree, isNear)) {
       for (const integrals of spheres.integrals(shapesOf(basis.degree))) {
         const atom = integrals.centre, one = species.get(structure.atomicNumbers[atom])!;
@@ -122,12 +118,14 @@ function patchesOf(
   const least = NEGLIGIBLE * peaks.reduce((a, b) => Math.max(a, b));
   // By period: each node's place among the integrals, and among the domain's own unknowns.
   const [as, bs, cs] = numbers.map((along, axis) => {
-    const periodic = own.domain.box.isPeriodic(axis), { fractions: { length: size }, planes, owned } = own.axes[axis];
+    const periodic = own.box.isPeriodic(axis),
+      size = own.axes[axis].fractions.length,
+      planes = new Set(own.ownPlanes[axis]);
     const nodes = along.map((number, place) => {
       const period = periodic ? Math.floor(number / size) : 0;
-      return { place, period, plane: (periodic ? number - period * size : number - 1) - planes[0] };
+      return { place, period, plane: periodic ? number - period * size : number - 1 };
     });
-    return [...Map.groupBy(nodes.filter(({ plane }) => plane >= 0 && plane < owned), ({ period }) => period)];
+    return [...Map.groupBy(nodes.filter(({ plane }) => planes.has(plane)), ({ period }) => period)];
   });
   return as.flatMap(([first, is]) =>
     bs.flatMap(([second, js]) =>
@@ -138,16 +136,15 @@ function patchesOf(
           for (const j of js) {
             for (const k of ks) {
               const node = (i.place * numbers[1].length + j.place) * numbers[2].length + k.place;
-              if (peaks[node] > least) {
-                keys.push(own.order[own.pointAt(i.plane, j.plane, k.plane)] * peaks.length + node);
-              }
+              const row = own.rowAt(i.plane, j.plane, k.plane) - own.first;
+              if (peaks[node] > least && row >= 0 && row < own.size) keys.push(row * peaks.length + node);
             }
           }
         }
         const rows = new Int32Array(keys.length), nodes = rows.slice(), values = new Float64Array(keys.length * width);
         Float64Array.from(keys).sort().forEach((key, at) => {
           const node = nodes[at] = key % peaks.length, row = rows[at] = (key - node) / peaks.length;
-          for (let j = 0; j < width; j++) values[at * width + j] = scales[row] * all[node * width + j];
+          for (let j = 0; j < width; j++) values[at * width + j] = scales[own.first + row] * all[node * width + j];
         });
         return keys.length > 0 ? [{ periods: [first, second, third], rows, nodes, values }] : [];
       })

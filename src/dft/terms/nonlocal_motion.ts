@@ -6,7 +6,7 @@ import type { Motion } from "../../fem/motion.ts";
 import { dot } from "../../linalg/matrix3.ts";
 import { Block } from "../../native/block.ts";
 import { Ranks } from "../../native/ranks.ts";
-import type { Basis } from "../kohn_sham/basis.ts";
+import { type Basis, PANELS } from "../kohn_sham/basis.ts";
 import { electronsOf } from "../kohn_sham/orbital_motion.ts";
 import type { Bands } from "../kohn_sham/orbitals.ts";
 import type { Patch } from "../projectors.ts";
@@ -22,8 +22,8 @@ export async function addNonlocalMotion(
   motion: Motion,
   job: Job,
 ): Promise<void> {
-  const { grid, structure, species } = system, device = system.device.over(Ranks.ALONE), atoms = nonlocal?.atoms ?? [];
-  const { degree, space: { scales } } = basis, firsts = [0];
+  const { structure, species } = system, device = system.device.over(Ranks.ALONE), atoms = nonlocal?.atoms ?? [];
+  const { degree, byBands, space: { scales, nodes: own, device: { ranks } } } = basis, firsts = [0];
   for (const element of structure.atomicNumbers) {
     firsts.push(species.get(element)!.projectors.reduce((sum, { l }) => sum + 2 * l + 1, firsts.at(-1)!));
   }
@@ -38,14 +38,15 @@ export async function addNonlocalMotion(
   const mostRows = blocks.reduce((most, { integrals }) => Math.max(most, integrals.rows), 0);
   for (const bands of all) {
     const { complex, spinors } = bands.hamiltonian, parts = complex ? 2 : 1;
-    basis.onCells([bands.vectors!], ([part], first) => {
-      const electrons = electronsOf(bands).subarray(first, first + part.width);
+    for (const round of byBands.rounds(bands.vectors!, PANELS)) {
+      const part = byBands.take(bands.vectors!, round),
+        electrons = electronsOf(bands).subarray(round.first, round.first + round.width);
       // Real and imaginary parts are columns of their own.
-      const columns = spinors ? 4 * part.width : parts * (electrons.findLastIndex((count) => count > 0) + 1);
-      if (columns === 0) return;
-      const orbitals = part.read(), room = new Float64Array(columns * mostRows);
+      const columns = spinors ? 4 * round.width : parts * (electrons.findLastIndex((count) => count > 0) + 1);
+      if (columns === 0) continue;
+      const orbitals = part!.read(), room = new Float64Array(columns * mostRows);
       const nearOf = (k: number): Block => {
-        gather(atoms[k].patches, bands, orbitals, orbitals.length / scales.length, columns, room);
+        gather(atoms[k].patches, bands, orbitals, orbitals.length / own.size, columns, room);
         return Block.from(device, room.subarray(0, blocks[k].integrals.rows * columns), columns);
       };
       const addWeights = (k: number, near: Block, products: Float64Array): void => {
@@ -57,7 +58,7 @@ export async function addNonlocalMotion(
         blocks[k].weights.addProduct(near, columns, factors);
       };
       // An atom that other domains have too must wait for their part of its products.
-      const shared = new Float64Array(grid.ranks.count > 1 ? columns * firsts.at(-1)! : 0);
+      const shared = new Float64Array(ranks.count > 1 ? columns * firsts.at(-1)! : 0);
       const productsOf = (atom: number): Float64Array =>
         shared.subarray(columns * firsts[atom], columns * firsts[atom + 1]);
       atoms.forEach(({ atom }, k) => {
@@ -66,13 +67,13 @@ export async function addNonlocalMotion(
         if (nonlocal!.shared.has(atom)) productsOf(atom).set(products);
         else addWeights(k, near, products);
       });
-      grid.ranks.sum(shared);
+      ranks.sum(shared);
       atoms.forEach(({ atom }, k) => {
         if (!nonlocal!.shared.has(atom)) return;
         using near = nearOf(k);
         addWeights(k, near, productsOf(atom));
       });
-    });
+    }
     await job.report(0);
   }
   const places = new Map(atoms.map(({ atom }, k) => [atom, k]));
@@ -82,7 +83,7 @@ export async function addNonlocalMotion(
       let from = 0;
       for (const { rows, nodes } of atoms[k].patches) {
         for (let n = 0; n < rows.length; n++) {
-          for (let j = 0; j < width; j++) values[nodes[n] * width + j] = scales[rows[n]] * found[from++];
+          for (let j = 0; j < width; j++) values[nodes[n] * width + j] = scales[own.first + rows[n]] * found[from++];
         }
       }
     });

@@ -1,4 +1,4 @@
-// The cells of an unrefined box that one rank has. Each axis is cut into parts, so every domain is a brick.
+// The cells of an unrefined box on which one rank has the fields. Each axis is cut into parts.
 
 import { divisorsOf, evenCuts, range } from "../core/integers.ts";
 import { AXES } from "../linalg/matrix3.ts";
@@ -8,7 +8,7 @@ import type { Box } from "./box.ts";
 /** What a cell at a cut costs beside its own work, as a share of that. */
 const AT_A_CUT = 0.3;
 
-export class Domain {
+export class Brick {
   readonly box: Box;
   readonly ranks: Ranks;
   /** The number of parts of each axis, and this rank's among them. */
@@ -32,16 +32,22 @@ export class Domain {
   }
 
   /** Over as many of these ranks as pays. Each further group of that size repeats the first one's work. */
-  static within(box: Box, ranks: Ranks): Domain {
-    const count = divisorsOf(ranks.count).reduce((best, next) =>
-      (bestShape(box, next)?.share ?? Infinity) < bestShape(box, best)!.share ? next : best
-    );
-    return new Domain(box, ranks.split((index) => Math.floor(index / count)));
+  static within(box: Box, ranks: Ranks): Brick {
+    const { count } = bestCount(box, ranks.count);
+    return new Brick(box, ranks.split((index) => Math.floor(index / count)));
   }
 
   placeOf(rank: number): number[] {
     const [, ny, nz] = this.shape;
     return [Math.floor(rank / (ny * nz)), Math.floor(rank / nz) % ny, rank % nz];
+  }
+
+  /** The one that has a cell. */
+  rankOf(cell: number[]): number {
+    return cell.reduce(
+      (rank, at, axis) => rank * this.shape[axis] + this.cuts[axis].findLastIndex((cut) => cut <= at),
+      0,
+    );
   }
 
   /** Cuts any grid of these sizes as the cells are. */
@@ -54,17 +60,16 @@ export class Domain {
     return this.placeOf(rank).map((part, axis) => range(cuts[axis][part], cuts[axis][part + 1]));
   }
 
-  /** In fractions: where this rank's cells begin and end along an axis, with so many more cells `before` them. */
-  spanOf(axis: number, before = 0): [number, number] {
-    const breaks = this.box.breaks[axis], first = this.first[axis] - before;
-    return [first < 0 ? breaks.at(first - 1)! - 1 : breaks[first], breaks[this.first[axis] + this.counts[axis]]];
+  /** In fractions: where this rank's cells begin and end along an axis. */
+  spanOf(axis: number): number[] {
+    return [0, this.counts[axis]].map((cells) => this.box.breaks[axis][this.first[axis] + cells]);
   }
 
   /** The images of a point, along the axes that are cut, from which a sphere may reach that span. All in fractions. */
-  imagesNear(point: number[], radius: number, before = 0): number[][] {
+  imagesNear(point: number[], radius: number): number[][] {
     const [xs, ys, zs] = point.map((at, axis) => {
       if (this.shape[axis] === 1) return [at];
-      const [start, end] = this.spanOf(axis, before), reach = radius * Math.hypot(...this.box.duals[axis]);
+      const [start, end] = this.spanOf(axis), reach = radius * Math.hypot(...this.box.duals[axis]);
       const periods = range(Math.ceil(start - reach - at), Math.floor(end + reach - at) + 1);
       return periods.filter((period) => period === 0 || this.box.isPeriodic(axis)).map((period) => at + period);
     });
@@ -79,8 +84,14 @@ export class Domain {
   }
 }
 
-/** The parts of each axis that give `count` domains the least work, and that work's share of the whole box's. */
-export function bestShape(box: Box, count: number): { shape: number[]; share: number } | undefined {
+/** The divisor of `ranks` whose bricks have the least work, and that work's share of the whole box's. */
+export function bestCount(box: Box, ranks: number): { count: number; share: number } {
+  return divisorsOf(ranks).map((count) => ({ count, share: bestShape(box, count)?.share ?? Infinity }))
+    .reduce((best, next) => next.share < best.share ? next : best);
+}
+
+/** The parts of each axis that give `count` bricks the least work, and that work's share of the whole box's. */
+function bestShape(box: Box, count: number): { shape: number[]; share: number } | undefined {
   let best: ReturnType<typeof bestShape>;
   // Of equal ones, that which cuts the slowest axes has the longest runs in memory.
   for (const z of divisorsOf(count)) {
