@@ -1,6 +1,7 @@
 // See pf_rows_create. Rows that lie together in a block on the host are sent from it, or received into it, directly.
 
 #include <algorithm>
+#include <cstring>
 
 #include "core/workers.h"
 #include "linalg/block.h"
@@ -11,8 +12,8 @@
 namespace pafnuty {
 namespace {
 
-// The numbers that one task copies.
-constexpr std::size_t kPiece = 1 << 16;
+// The numbers that one task copies, and the rows that it fetches ahead when it takes only a part of each.
+constexpr std::size_t kPiece = 1 << 16, kAhead = 24;
 
 // The rows that one rank's message holds, as runs from the block to the message and the opposite way.
 struct Part {
@@ -40,8 +41,15 @@ void CopyOnHost(const RowCopy<Real>& copy, std::size_t first, std::size_t end) {
     for (std::size_t row = skipped; row < skipped + (whole ? 1 : rows); ++row) {
       const Real* __restrict from = copy.from + (run->from + row) * copy.from_stride;
       Real* __restrict to = copy.to + (run->to + row) * copy.to_stride;
-      if (!copy.add) std::copy_n(from, length, to);
-      for (std::size_t c = 0; copy.add && c < length; ++c) to[c] += from[c];
+      if (!whole)
+        __builtin_prefetch(from + kAhead * copy.from_stride), __builtin_prefetch(to + kAhead * copy.to_stride, 1);
+      if (copy.add) {
+        for (std::size_t c = 0; c < length; ++c) to[c] += from[c];
+      } else if (length * sizeof(Real) == kAlignment) {
+        std::memcpy(to, from, kAlignment);
+      } else {
+        std::copy_n(from, length, to);
+      }
     }
     first += rows;
   }
