@@ -19,6 +19,7 @@
 export { ConvergenceError, InputError, NativeError } from "./src/core/errors.ts";
 export type { JobOptions, Progress } from "./src/core/job.ts";
 export type { DeviceOptions } from "./src/native/device.ts";
+export { isFirstRank } from "./src/native/launch.ts";
 export * from "./src/dft/mod.ts";
 export * from "./src/eigen/mod.ts";
 export * from "./src/fem/mod.ts";

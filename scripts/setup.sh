@@ -16,9 +16,15 @@ TOOLS=$root/.tools
 [ -w "$root" ] || TOOLS=${PAFNUTY_CACHE:-${XDG_CACHE_HOME:-${HOME:-}/.cache}/pafnuty}/tools-v1
 PINNED_DENO=$TOOLS/deno-$DENO_VERSION/deno
 export DENO_NO_UPDATE_CHECK=1
+# Under mpirun or srun: this process's index, and the seconds in which a launcher ends all once one has failed.
+LAUNCHED_AS=${OMPI_COMM_WORLD_RANK:-${PMIX_RANK:-${PMI_RANK:-${SLURM_STEP_NUM_TASKS:+${SLURM_PROCID:-}}}}}
+ENDING=5
+has_lock= has_waited=
 
 say() { printf 'pafnuty: %s\n' "$*" >&2; }
-die() { say "$@"; exit 1; }
+# Under mpirun or srun. The first rank gets the time to fail first, and the launcher to end the others before they speak.
+is_first_rank() { [ "${OMPI_COMM_WORLD_RANK:-${PMIX_RANK:-${PMI_RANK:-${SLURM_PROCID:-0}}}}" = 0 ]; }
+die() { is_first_rank || sleep 5; say "$@"; exit 1; }
 have() { command -v "$1" >/dev/null 2>&1; }
 
 # Runs a command, and shows what it printed only if it fails.
@@ -31,7 +37,7 @@ quietly() {
 exclusively() {
   mkdir -p "$TOOLS" 2>/dev/null && [ -w "$TOOLS" ] ||
     die "set-up has to write in $TOOLS. Run it once as the owner of $root, or set PAFNUTY_CACHE."
-  (flock 9 && "$@") 9>"$TOOLS/lock" >&2 || exit 1
+  ({ flock -n 9 || { has_waited=1 && flock 9; }; } && has_lock=1 && "$@") 9>"$TOOLS/lock" >&2 || exit 1
 }
 
 install_packages() {
@@ -163,9 +169,25 @@ needs_build() {
   return 1
 }
 
+is_installed() { [ "$(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null)" = installed ]; }
+
+# The rank that builds may be bound to one core, and the others only wait.
+take_launchers_cores() {
+  local mask
+  mask=$(taskset -p $PPID 2>/dev/null) && taskset -p "${mask##* }" $BASHPID >/dev/null 2>&1
+}
+
 # Looks again at what is missing, since another run may have held the lock first.
 set_up() {
-  local packages=("$@")
+  local packages=() package
+  for package; do
+    [ -n "$has_waited" ] && is_installed "$package" || packages+=("$package")
+  done
+  if [ -n "$LAUNCHED_AS" ]; then
+    # Work that is left after a wait is what another rank has just failed at.
+    [ -z "$has_waited" ] || { [ ${#packages[@]} = 0 ] && find_deno && ! needs_build; } || sleep $ENDING
+    take_launchers_cores
+  fi
   ! needs_build || packages+=($(missing_build_packages))
   find_deno || have npm || packages+=(npm ca-certificates)
   install_packages "${packages[@]}"

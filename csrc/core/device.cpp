@@ -4,8 +4,11 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdlib>
+#include <string_view>
 
 #include "core/gpu.h"
+#include "core/share.h"
 
 namespace pafnuty {
 namespace {
@@ -19,7 +22,7 @@ constexpr const char* kNames[] = {"AVX-512", "AVX2", "baseline"};
 #endif
 
 // The compiler's test covers the operating system's support for the wide registers too.
-InstructionSet BestInstructionSet() {
+InstructionSet OfProcessor() {
 #if defined(__x86_64__)
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2")) {
     const bool avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
@@ -41,6 +44,16 @@ const std::string& OpenGpu() {
 }
 
 }  // namespace
+
+InstructionSet BestInstructionSet() {
+  const char* const limit = std::getenv("PAFNUTY_INSTRUCTION_SET");
+  int best = std::max(static_cast<int>(OfProcessor()), TheShare().instruction_set);
+  for (int set = best; limit && set < std::ssize(kNames); ++set) {
+    if (std::string_view(limit) == kNames[set]) best = set;
+  }
+  return static_cast<InstructionSet>(best);
+}
+
 }  // namespace pafnuty
 
 using namespace pafnuty;
@@ -81,7 +94,8 @@ pf_status pf_device_create(int32_t instruction_set, int32_t threads, int32_t on_
     Require(threads >= 0 && threads <= kMaxThreads, "the number of threads must be from 0 to 1024");
     auto created = std::make_shared<Device>();
     created->instruction_set = static_cast<InstructionSet>(static_cast<int>(BestInstructionSet()) + instruction_set);
-    created->threads = threads > 0 ? threads : std::min(omp_get_max_threads(), kMaxThreads);
+    const int usual = TheShare().threads > 0 ? TheShare().threads : omp_get_max_threads();
+    created->threads = threads > 0 ? threads : std::min(usual, kMaxThreads);
     created->on_gpu = on_gpu;
     if (on_gpu) OpenGpu();
     Return(created, device);

@@ -1,4 +1,4 @@
-// What the rest of the library knows of the GPU. There is one for the whole process: CUDA's device 0.
+// What the rest of the library knows of the GPU. There is one for the whole process.
 #pragma once
 
 #include <cstddef>

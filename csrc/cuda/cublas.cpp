@@ -56,6 +56,8 @@ void CublasGemm(const Product<Real>& product) {
   const Cublas& cublas = TheCublas();
   const auto gemm = reinterpret_cast<GemmFunction<Real>*>(sizeof(Real) == 4 ? cublas.for_float : cublas.for_double);
   const Real one = 1, zero = 0;
+  // It makes the GPU this thread's current one.
+  HandleOf(Stream::kMain);
   const int status = gemm(cublas.handle, b.transposed, a.transposed, columns, rows, depth, &one, b.data, b.stride,
                           a.data, a.stride, &zero, c, stride);
   if (status == kAllocationFailed) Check(cudaErrorMemoryAllocation);

@@ -9,6 +9,7 @@
 #include <mutex>
 
 #include "core/abi.h"
+#include "core/share.h"
 #include "cuda/cublas.h"
 
 namespace pafnuty::cuda {
@@ -28,7 +29,8 @@ std::string VersionText(int version) {
   return std::to_string(version / 1000) + "." + std::to_string(version % 1000 / 10);
 }
 
-void RequireDriverAndDevice() {
+// Gives the number of GPUs.
+int RequireDriverAndDevice() {
   int driver = 0, runtime = 0, count = 0;
   Check(cudaDriverGetVersion(&driver));
   Check(cudaRuntimeGetVersion(&runtime));
@@ -40,14 +42,20 @@ void RequireDriverAndDevice() {
   }
   if (error == cudaErrorNoDevice || (error == cudaSuccess && count == 0)) throw NoGpu("the NVIDIA driver sees no GPU");
   Check(error);
+  return count;
 }
 
 struct Context {
   Context() {
-    RequireDriverAndDevice();
+    // A host's ranks take its GPUs in turn.
+    const int count = RequireDriverAndDevice();
+    device = TheShare().gpu_place % count;
+    users = (TheShare().gpu_ranks - device + count - 1) / count;
+    Check(cudaSetDevice(device));
     cudaDeviceProp properties;
-    Check(cudaGetDeviceProperties(&properties, 0));
-    name = properties.name;
+    Check(cudaGetDeviceProperties(&properties, device));
+    name =
+        properties.name + (count > 1 ? " (GPU " + std::to_string(device) + " of " + std::to_string(count) + ")" : "");
     if (10 * properties.major + properties.minor < kOldestCapability) {
       throw std::runtime_error(name + " has compute capability " + std::to_string(properties.major) + "." +
                                std::to_string(properties.minor) + ", and 7.5 or more is needed");
@@ -61,6 +69,8 @@ struct Context {
   }
 
   std::string name;
+  // Its number, and the ranks that use it.
+  int device, users;
   cudaStream_t streams[2];
   // It guards the members after it.
   std::mutex mutex;
@@ -69,9 +79,11 @@ struct Context {
   std::size_t ring_used = 0;
 };
 
-// The driver frees its parts when the process ends.
+// A thread calls it before it calls the runtime. The driver frees its parts when the process ends.
 Context& TheContext() {
   static Context& context = *new Context;
+  // Each thread has its own current GPU.
+  [[maybe_unused]] thread_local const cudaError_t chosen = cudaSetDevice(context.device);
   return context;
 }
 
@@ -100,12 +112,14 @@ std::string Open() {
 
 double FreeMemory() {
   std::size_t free = 0, total = 0;
+  const int users = TheContext().users;
   Check(cudaMemGetInfo(&free, &total));
-  return free;
+  return free / users;
 }
 
 void* Allocate(std::size_t bytes) {
   if (bytes == 0) return nullptr;
+  TheContext();
   void* memory = nullptr;
   const cudaError_t error = cudaMalloc(&memory, bytes);
   if (error == cudaErrorMemoryAllocation) {
@@ -121,6 +135,7 @@ void* Allocate(std::size_t bytes) {
 // An error of earlier work stays with the context, so the next call reports it.
 void Free(void* memory) noexcept {
   if (!memory) return;
+  TheContext();
   cudaDeviceSynchronize();
   cudaFree(memory);
 }
@@ -151,7 +166,10 @@ void Download(void* to, const void* from, std::size_t bytes) {
   if (bytes > 0) CopyAndWait(to, from, bytes, cudaMemcpyDeviceToHost);
 }
 
-void Synchronise() { Check(cudaDeviceSynchronize()); }
+void Synchronise() {
+  TheContext();
+  Check(cudaDeviceSynchronize());
+}
 
 CUstream_st* HandleOf(Stream stream) { return TheContext().streams[static_cast<int>(stream)]; }
 

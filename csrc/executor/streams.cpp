@@ -44,7 +44,14 @@ Knowledge host{};
 // As on a GPU, a fault stays: every later call returns it.
 std::string fault;
 
-cudaError_t Status() { return fault.empty() ? cudaSuccess : cudaErrorLaunchFailure; }
+// The GPU that has the streams, and the one that this thread's calls go to.
+int device_in_use = 0;
+thread_local int current_device = 0;
+
+cudaError_t Status() {
+  if (fault.empty() && current_device != device_in_use) fault = "a thread's current GPU is not that of the streams";
+  return fault.empty() ? cudaSuccess : cudaErrorLaunchFailure;
+}
 
 void Learn(Knowledge& knowledge, const Knowledge& more) {
   for (int k = 0; k < kMaxStreams; ++k) knowledge[k] = std::max(knowledge[k], more[k]);
@@ -107,6 +114,10 @@ cudaError_t cudaGetDeviceCount(int* count) {
   return (*count = Settings().devices) > 0 ? cudaSuccess : cudaErrorNoDevice;
 }
 
+cudaError_t cudaSetDevice(int device) {
+  return device >= 0 && device < Settings().devices ? (current_device = device, cudaSuccess) : cudaErrorInvalidValue;
+}
+
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int) {
   *properties = {"host executor", Settings().capability / 10, Settings().capability % 10};
   return cudaSuccess;
@@ -117,6 +128,7 @@ cudaError_t cudaDeviceGetStreamPriorityRange(int* least, int* greatest) { return
 cudaError_t cudaStreamCreateWithPriority(cudaStream_t* stream, unsigned, int) {
   const std::lock_guard lock(mutex);
   if (stream_count == kMaxStreams) return cudaErrorMemoryAllocation;
+  device_in_use = current_device;
   *stream = &streams[stream_count++];
   return cudaSuccess;
 }

@@ -13,6 +13,19 @@ extern "C" {
 
 /* Loads and starts Open MPI. `place` gets this rank's index and the number of ranks. */
 PF_API pf_status pf_ranks_world(int32_t place[2], pf_handle* ranks);
+/* Loads Open MPI without starting it, and names its version. */
+PF_API pf_status pf_ranks_version(const char** version);
+/* Takes this rank's part of the cores that mpirun's default binding leaves idle. It needs no MPI. */
+PF_API pf_status pf_ranks_take_cores(void);
+/* From now on this rank may use all that the job has of its host. */
+PF_API pf_status pf_ranks_take_host(void);
+/* All ranks of the job meet. `odd_rank` gets the first whose digest is not the first rank's, or 0. The job ends here if
+ * a rank is exiting instead, and elsewhere if a rank waits in vain for one that is here. */
+PF_API pf_status pf_ranks_meet(uint64_t digest, int32_t* odd_rank);
+/* Ends the job with this exit status. Of the ranks that fail together, one prints its message. */
+PF_API pf_status pf_ranks_fail(const char* message, int32_t status);
+/* Keeps stderr back, or lets it through again. If the process fails meanwhile, what was kept is its message. */
+PF_API pf_status pf_ranks_hold_stderr(int32_t hold);
 /* The ranks of one colour form a group, in their order. */
 PF_API pf_status pf_ranks_split(pf_handle ranks, int32_t colour, pf_handle* group);
 /* Replaces each number by its sum over the ranks, or by its largest. */

@@ -4,50 +4,69 @@
 
 #include <cstdlib>
 #include <stdexcept>
-#include <string>
 
 namespace pafnuty {
-namespace {
 
-// MPI_THREAD_SERIALIZED: long calls run on another thread than short ones, but never two at once.
-constexpr int kSerialised = 2;
-
-Mpi Start() {
+Mpi::Mpi() {
+  const char* const given = std::getenv("PAFNUTY_MPI_LIBRARY");
+  const std::string name = given && *given ? given : "libmpi.so.40";
   // Its components find its symbols only if they are global.
-  void* library = dlopen("libmpi.so.40", RTLD_NOW | RTLD_GLOBAL);
-  if (!library) throw std::runtime_error(std::string(dlerror()) + ". Install Open MPI (Debian: openmpi-bin)");
-  const auto find = [&]<class Pointer>(Pointer& pointer, const char* name) {
-    if (!(pointer = reinterpret_cast<Pointer>(dlsym(library, name))))
-      throw std::runtime_error(std::string("libmpi.so.40 is not Open MPI's: it lacks ") + name);
+  library_ = dlopen(name.c_str(), RTLD_NOW | RTLD_GLOBAL);
+  if (!library_) throw std::runtime_error(dlerror());
+  const auto find = [&]<class Pointer>(Pointer& pointer, const char* symbol) {
+    if (!(pointer = reinterpret_cast<Pointer>(dlsym(library_, symbol))))
+      throw std::runtime_error(name + " is not Open MPI's: it lacks " + symbol);
   };
-  Mpi mpi;
-  find(mpi.world, "ompi_mpi_comm_world");
-  find(mpi.byte, "ompi_mpi_byte");
-  find(mpi.real, "ompi_mpi_double");
-  find(mpi.sum, "ompi_mpi_op_sum");
-  find(mpi.largest, "ompi_mpi_op_max");
-  find(mpi.rank, "MPI_Comm_rank");
-  find(mpi.size, "MPI_Comm_size");
-  find(mpi.split, "MPI_Comm_split");
-  find(mpi.reduce, "MPI_Allreduce");
-  find(mpi.broadcast, "MPI_Bcast");
-  find(mpi.send, "MPI_Isend");
-  find(mpi.receive, "MPI_Irecv");
-  find(mpi.wait, "MPI_Waitall");
-  find(mpi.describe, "MPI_Error_string");
-  find(mpi.finalise, "MPI_Finalize");
-  int (*start)(int*, char***, int, int*), provided = 0;
+  find(world, "ompi_mpi_comm_world");
+  find(byte, "ompi_mpi_byte");
+  find(real, "ompi_mpi_double");
+  find(sum, "ompi_mpi_op_sum");
+  find(largest, "ompi_mpi_op_max");
   find(start, "MPI_Init_thread");
-  mpi.Check(start(nullptr, nullptr, kSerialised, &provided));
-  on_exit([](int status, void*) { status == 0 && Mpi::Get().finalise(); }, nullptr);
+  find(rank, "MPI_Comm_rank");
+  find(size, "MPI_Comm_size");
+  find(split, "MPI_Comm_split");
+  find(reduce, "MPI_Allreduce");
+  find(broadcast, "MPI_Bcast");
+  find(start_reduce, "MPI_Iallreduce");
+  find(start_broadcast, "MPI_Ibcast");
+  find(start_gather, "MPI_Iallgather");
+  find(start_barrier, "MPI_Ibarrier");
+  find(send, "MPI_Isend");
+  find(receive, "MPI_Irecv");
+  find(test, "MPI_Testall");
+  find(cancel, "MPI_Cancel");
+  find(finalise, "MPI_Finalize");
+  find(describe_, "MPI_Error_string");
+  find(version_, "MPI_Get_library_version");
+  find(abort_, "MPI_Abort");
+}
+
+const Mpi& Mpi::Get() {
+  static const Mpi mpi;
   return mpi;
 }
 
-}  // namespace
+std::recursive_mutex& Mpi::Mutex() {
+  static std::recursive_mutex mutex;
+  return mutex;
+}
 
-const Mpi& Mpi::Get() {
-  static const Mpi mpi = Start();
-  return mpi;
+std::string Mpi::Version() const {
+  // MPI_MAX_LIBRARY_VERSION_STRING is 256.
+  char text[512] = "";
+  int length = 0;
+  Call(version_, text, &length);
+  const std::string all = text;
+  return all.substr(0, all.find(','));
+}
+
+void Mpi::Abort(int status) const {
+  const std::lock_guard lock(Mutex());
+  // What `mpirun --quiet` sets. Set any earlier, it would hide Open MPI's reasons for its own failures too.
+  if (void* quiet = dlsym(library_, "orte_execute_quiet")) *static_cast<bool*>(quiet) = true;
+  abort_(world, status);
+  std::_Exit(status);
 }
 
 void Mpi::Check(int status) const {
@@ -55,7 +74,7 @@ void Mpi::Check(int status) const {
   // MPI_MAX_ERROR_STRING is 256.
   char text[512] = "";
   int length = 0;
-  describe(status, text, &length);
+  describe_(status, text, &length);
   throw std::runtime_error(std::string("MPI failed: ") + text);
 }
 

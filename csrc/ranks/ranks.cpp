@@ -6,12 +6,15 @@
 #include <cstring>
 
 #include "ranks/mpi.h"
+#include "ranks/watch.h"
 
 namespace pafnuty {
 namespace {
 
 // MPI counts in 31 bits.
 constexpr std::size_t kPiece = std::size_t{1} << 27;
+// In bytes.
+constexpr std::size_t kLarge = 1 << 15;
 // MPI_IN_PLACE.
 const void* const kInPlace = reinterpret_cast<const void*>(1);
 
@@ -19,28 +22,70 @@ struct {
   double messages = 0, message_bytes = 0, collectives = 0, collective_bytes = 0, seconds = 0;
 } traffic;
 
-// Calls call(first, length) for pieces of `count` items, and counts its time as waiting.
+// Its life counts as waiting.
+struct Stopwatch {
+  ~Stopwatch() { traffic.seconds += omp_get_wtime() - start; }
+  double start = omp_get_wtime();
+};
+
+// Calls call(first, length) for pieces of `count` items.
 template <class Call>
 void InPieces(std::size_t count, Call call) {
-  const double start = omp_get_wtime();
-  for (std::size_t first = 0; first < count; first += kPiece)
-    Mpi::Get().Check(call(first, int(std::min(kPiece, count - first))));
-  traffic.seconds += omp_get_wtime() - start;
+  const Stopwatch stopwatch;
+  for (std::size_t first = 0; first < count; first += kPiece) call(first, int(std::min(kPiece, count - first)));
 }
 
-std::shared_ptr<Ranks> GroupOf(void* communicator) {
-  const Mpi& mpi = Mpi::Get();
-  const auto ranks = std::make_shared<Ranks>();
-  ranks->communicator = communicator;
-  mpi.Check(mpi.rank(communicator, &ranks->index));
-  mpi.Check(mpi.size(communicator, &ranks->count));
-  return ranks;
+// A collective call that does not block, and the wait for its end.
+template <class Function, class... Arguments>
+void Watched(const Ranks& ranks, Function start, Arguments... arguments) {
+  for (const int member : ranks.members) watch::CountDealing(member);
+  Mpi::Handle request;
+  Mpi::Get().Call(start, arguments..., ranks.communicator, &request);
+  watch::Await({&request, 1});
+}
+
+// The same by a call that blocks if the data are large, since that is the faster. It cannot hang once all have come.
+template <class Function, class Start, class... Arguments>
+void Collectively(const Ranks& ranks, std::size_t bytes, Function blocking, Start start, Arguments... arguments) {
+  if (bytes < kLarge) return Watched(ranks, start, arguments...);
+  Watched(ranks, Mpi::Get().start_barrier);
+  Mpi::Get().Call(blocking, arguments..., ranks.communicator);
 }
 
 }  // namespace
 
+std::shared_ptr<Ranks> Ranks::World() {
+  const Mpi& mpi = Mpi::Get();
+  const auto world = std::make_shared<Ranks>();
+  world->communicator = mpi.world;
+  mpi.Call(mpi.rank, mpi.world, &world->index);
+  mpi.Call(mpi.size, mpi.world, &world->count);
+  for (int rank = 0; rank < world->count; ++rank) world->members.push_back(rank);
+  return world;
+}
+
 std::shared_ptr<const Ranks> Ranks::Of(pf_handle handle) {
   return handle ? From<Ranks>(handle) : std::make_shared<Ranks>();
+}
+
+std::shared_ptr<Ranks> Ranks::Split(int colour) const {
+  const Mpi& mpi = Mpi::Get();
+  std::vector<int> colours(count);
+  Watched(*this, mpi.start_gather, &colour, int(sizeof colour), mpi.byte, colours.data(), int(sizeof colour), mpi.byte);
+  const auto group = std::make_shared<Ranks>();
+  mpi.Call(mpi.split, communicator, colour, index, &group->communicator);
+  for (int rank = 0; rank < count; ++rank) {
+    if (rank == index) group->index = group->members.size();
+    if (colours[rank] == colour) group->members.push_back(members[rank]);
+  }
+  group->count = group->members.size();
+  return group;
+}
+
+int Ranks::Meet(uint64_t digest) const {
+  const Stopwatch stopwatch;
+  ++traffic.collectives, traffic.collective_bytes += sizeof digest;
+  return watch::Meet(digest);
 }
 
 void Ranks::Reduce(std::span<double> values, bool largest) const {
@@ -48,7 +93,8 @@ void Ranks::Reduce(std::span<double> values, bool largest) const {
   const Mpi& mpi = Mpi::Get();
   ++traffic.collectives, traffic.collective_bytes += values.size_bytes();
   InPieces(values.size(), [&](std::size_t first, int length) {
-    return mpi.reduce(kInPlace, &values[first], length, mpi.real, largest ? mpi.largest : mpi.sum, communicator);
+    Collectively(*this, length * sizeof(double), mpi.reduce, mpi.start_reduce, kInPlace, &values[first], length,
+                 mpi.real, largest ? mpi.largest : mpi.sum);
   });
 }
 
@@ -58,28 +104,34 @@ void Ranks::Broadcast(void* data, std::size_t bytes, int root) const {
   const Mpi& mpi = Mpi::Get();
   ++traffic.collectives, traffic.collective_bytes += bytes;
   InPieces(bytes, [&](std::size_t first, int length) {
-    return mpi.broadcast(static_cast<std::byte*>(data) + first, length, mpi.byte, root, communicator);
+    Collectively(*this, length, mpi.broadcast, mpi.start_broadcast, static_cast<std::byte*>(data) + first, length,
+                 mpi.byte, root);
   });
 }
 
 void Messages::Send(int to, const void* data, std::size_t bytes) {
   traffic.messages += bytes > 0, traffic.message_bytes += bytes;
   InPieces(bytes, [&](std::size_t first, int length) {
-    return Mpi::Get().send(static_cast<const std::byte*>(data) + first, length, Mpi::Get().byte, to, 0,
-                           ranks_.communicator, &requests_.emplace_back());
+    const Mpi& mpi = Mpi::Get();
+    watch::CountDealing(ranks_.members.at(to));
+    mpi.Call(mpi.send, static_cast<const std::byte*>(data) + first, length, mpi.byte, to, 0, ranks_.communicator,
+             &requests_.emplace_back());
   });
 }
 
 void Messages::Receive(int from, void* data, std::size_t bytes) {
   InPieces(bytes, [&](std::size_t first, int length) {
-    return Mpi::Get().receive(static_cast<std::byte*>(data) + first, length, Mpi::Get().byte, from, 0,
-                              ranks_.communicator, &requests_.emplace_back());
+    const Mpi& mpi = Mpi::Get();
+    watch::CountDealing(ranks_.members.at(from));
+    mpi.Call(mpi.receive, static_cast<std::byte*>(data) + first, length, mpi.byte, from, 0, ranks_.communicator,
+             &requests_.emplace_back());
   });
 }
 
 void Messages::Wait() {
-  InPieces(requests_.size(),
-           [&](std::size_t first, int length) { return Mpi::Get().wait(length, &requests_[first], nullptr); });
+  if (requests_.empty()) return;
+  const Stopwatch stopwatch;
+  watch::Await(requests_);
   requests_.clear();
 }
 
@@ -87,22 +139,11 @@ void Messages::Wait() {
 
 using namespace pafnuty;
 
-pf_status pf_ranks_world(int32_t place[2], pf_handle* result) {
-  return Guarded([&] {
-    Require(place != nullptr, "there is no place for the result");
-    const auto world = GroupOf(Mpi::Get().world);
-    place[0] = world->index, place[1] = world->count;
-    Return(world, result);
-  });
-}
-
 pf_status pf_ranks_split(pf_handle handle, int32_t colour, pf_handle* result) {
   return Guarded([&] {
     const Ranks& ranks = *From<Ranks>(handle);
     Require(colour >= 0, "a colour must not be negative");
-    void* communicator = nullptr;
-    Mpi::Get().Check(Mpi::Get().split(ranks.communicator, colour, ranks.index, &communicator));
-    Return(GroupOf(communicator), result);
+    Return(ranks.Split(colour), result);
   });
 }
 

@@ -12,13 +12,21 @@ namespace pafnuty {
 struct Ranks : Object {
   int index = 0, count = 1;
   void* communicator = nullptr;
+  // Their indices in the whole job.
+  std::vector<int> members;
 
+  // MPI must have started.
+  static std::shared_ptr<Ranks> World();
   // A null handle is this rank alone.
   static std::shared_ptr<const Ranks> Of(pf_handle handle);
 
   // Every rank gets the same bits.
   void Reduce(std::span<double> values, bool largest = false) const;
   void Broadcast(void* data, std::size_t bytes, int root) const;
+  // Those of one colour, in their order.
+  std::shared_ptr<Ranks> Split(int colour) const;
+  // Of the world only: see pf_ranks_meet.
+  int Meet(uint64_t digest) const;
 };
 
 // Messages under way. Those between two ranks arrive in the order of their sending, and empty ones are not sent.

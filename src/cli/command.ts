@@ -32,6 +32,8 @@ export interface Command {
   flags: Record<string, Flag>;
   /** Set if its result comes from no one device, so that none is reported. */
   withoutDevice?: true;
+  /** Set if its work is not split, so that the first rank does it alone. */
+  alone?: true;
   /** `say` puts a lasting line among the progress. */
   run(args: Arguments, job: JobOptions, say: (line: string) => void): Promise<Outcome>;
 }
@@ -39,7 +41,7 @@ export interface Command {
 const COMMON_FLAGS: Record<string, Flag> = {
   json: { help: "print the result as one JSON object" },
   quiet: { help: "show no progress" },
-  threads: { value: "N", help: "number of threads (every core)" },
+  threads: { value: "N", help: "number of threads, of each rank (every core, or its share)" },
   device: { value: "auto|cpu|cuda", help: "where to compute (auto)" },
   help: { help: "show this help" },
 };

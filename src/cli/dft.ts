@@ -17,7 +17,7 @@ import { readIons } from "./dft_ions.ts";
 import { ORBITAL_FREE_FLAGS, orbitalFreeAdvice, orbitalFreeOptionsOf } from "./dft_orbital_free.ts";
 import { spinOptionsOf } from "./dft_spin.ts";
 import { describeDerivatives, describeGroundState, stepLine } from "./dft_text.ts";
-import { checkOutput, readInput, statOf, writeOutputs } from "./files.ts";
+import { checkOutput, exists, readInput, writeOutputs } from "./files.ts";
 
 const MAX_CHECKPOINT_BYTES = 2 ** 33;
 
@@ -132,7 +132,7 @@ export function savingOf(args: Arguments): Pick<DftOptions, "onCheckpoint" | "re
   const file = args.text("checkpoint");
   return file === undefined ? {} : {
     onCheckpoint: (content) => writeOutputs([[file, [content]]]),
-    resume: statOf(file) && { content: readInput(file, MAX_CHECKPOINT_BYTES), file },
+    resume: exists(file) ? { content: readInput(file, MAX_CHECKPOINT_BYTES), file } : undefined,
   };
 }
 

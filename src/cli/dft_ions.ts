@@ -13,7 +13,7 @@ import { DEBIAN_GTH_TABLE, type FileAccess, findPseudopotentials } from "../form
 import type { IonSources } from "../report/dft_report.ts";
 import type { Arguments } from "./command.ts";
 import { analyticIons } from "./dft_orbital_free.ts";
-import { listFolder, readInput, statOf } from "./files.ts";
+import { exists, listFolder, readInput } from "./files.ts";
 
 export interface ChosenIons {
   options: Pick<DftOptions, "pseudopotentials" | "allElectron">;
@@ -30,7 +30,7 @@ export function readIons(args: Arguments, structure: Structure): ChosenIons {
     return { options: { allElectron: true }, sources: {}, files, notes: [] };
   }
   if (given.length === 0 && args.text("method") === "orbital-free") return analyticIons(elementsOf(structure));
-  if (given.length === 0 && !statOf(DEBIAN_GTH_TABLE)) {
+  if (given.length === 0 && !exists(DEBIAN_GTH_TABLE)) {
     throw new InputError(
       "the default table of pseudopotentials is not installed",
       "Install Debian's cp2k-data, or give --pseudo or --all-electron",

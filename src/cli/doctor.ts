@@ -5,6 +5,7 @@ import { meshEigenpairs } from "../fem/mesh_eigenpairs.ts";
 import { Device, type DeviceOptions, instructionSets } from "../native/device.ts";
 import { checkGpu, type GpuCheck } from "../native/gpu_check.ts";
 import { libraryPath } from "../native/library.ts";
+import { mpiVersion, Ranks } from "../native/ranks.ts";
 import { checkMedium } from "../solvation/medium.ts";
 import { solvationEnergy } from "../solvation/solvation_energy.ts";
 import type { SumOptions } from "../summation/sum_options.ts";
@@ -35,15 +36,18 @@ export const doctor: Command = {
       const relativeError = await job.phase("test", name, () => error(chosen));
       selfTests.push({ name, passed: relativeError <= limit, relativeError, limit });
     }
+    const ranks = Ranks.world(), { version, fault } = mpiVersion();
+    const failures = ranks.sum(Number(failed || !selfTests.every(({ passed }) => passed)));
     const json = {
       libraryPath: libraryPath(),
       deno: Deno.version.deno,
       instructionSet: device.instructionSet,
       instructionSets: instructionSets(),
       threads: device.threads,
+      mpi: version ?? `cannot be loaded, and only mpirun or srun needs it: ${fault}`,
       ...gpu,
       selfTests,
-      passed: !failed && selfTests.every(({ passed }) => passed),
+      passed: failures === 0,
       seconds: job.seconds(),
     };
     const text = table([
@@ -51,6 +55,7 @@ export const doctor: Command = {
       ["Deno", json.deno],
       ["Instruction set", `${json.instructionSet} (of ${json.instructionSets.join(", ")})`],
       ["Threads", String(json.threads)],
+      ["MPI", json.mpi + (ranks.count > 1 ? `, ${ranks.count} ranks, of which this is the first` : "")],
       ["Devices", json.devices.join(", ")],
       ...gpuRows(gpu, args.has("time")),
       ...selfTests.map(({ name, passed, relativeError }): [string, string] => [
@@ -61,7 +66,11 @@ export const doctor: Command = {
     return {
       json,
       text,
-      failure: json.passed ? undefined : "a self-test failed, so do not trust results from this build.",
+      failure: json.passed
+        ? undefined
+        : `a self-test failed${
+          ranks.count > 1 ? ` on ${failures} ranks` : ""
+        }, so do not trust results from this build.`,
     };
   },
 };

@@ -30,6 +30,7 @@ export const eigs: Command = {
       repeatable: true,
     },
   },
+  alone: true,
 
   async run(args: Arguments, job: JobOptions): Promise<Outcome> {
     const start = performance.now(), files = [args.operands[0], ...args.all("mass")], outputs = args.all("output");

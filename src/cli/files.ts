@@ -1,8 +1,10 @@
-// Reading and writing the user's files, with errors that say what to do.
+// Reading and writing the user's files, with errors that say what to do. Of several ranks, only the first opens any.
 
 import { withRoom } from "../core/arrays.ts";
 import { InputError } from "../core/errors.ts";
 import { MAX_TEXT_BYTES } from "../formats/text.ts";
+import { fromFirst } from "../native/first_rank.ts";
+import { Ranks } from "../native/ranks.ts";
 
 export type Content = Iterable<string | Uint8Array> | AsyncIterable<Uint8Array>;
 
@@ -10,7 +12,30 @@ const WRITE_CHARACTERS = 1 << 20;
 /** With the exit status that a shell gives each. */
 const SIGNALS = [["SIGINT", 130], ["SIGTERM", 143]] as const;
 
+let ranks = Ranks.ALONE;
+
+/** From now on, these ranks read and check files together, and all get what the first finds. */
+export function shareFiles(among: Ranks): void {
+  ranks = among;
+}
+
 export function readInput(file: string, limit = MAX_TEXT_BYTES): Uint8Array {
+  return fromFirst(ranks, () => readWhole(file, limit));
+}
+
+/** What tells a file from every other, by whatever name. Nothing if it does not exist. */
+export function fileKey(file: string): string | undefined {
+  return fromFirst(ranks, () => {
+    const found = statOf(file);
+    return found && `${found.dev} ${found.ino}`;
+  });
+}
+
+export function exists(file: string): boolean {
+  return fileKey(file) !== undefined;
+}
+
+function readWhole(file: string, limit: number): Uint8Array {
   try {
     const { size, isDirectory, isFile } = Deno.statSync(file);
     if (isDirectory) throw new InputError("this is a folder", "Give a file", { file });
@@ -25,24 +50,28 @@ export function readInput(file: string, limit = MAX_TEXT_BYTES): Uint8Array {
 
 /** The names of what is not itself a folder, or nothing if the path is no folder. */
 export function listFolder(path: string): string[] | undefined {
-  if (!statOf(path)?.isDirectory) return undefined;
-  try {
-    return [...Deno.readDirSync(path)].filter(({ isDirectory }) => !isDirectory).map(({ name }) => name);
-  } catch (error) {
-    throw new InputError(`the folder cannot be read: ${reasonOf(error)}`, "Check its permissions", { file: path });
-  }
+  return fromFirst(ranks, () => {
+    if (!statOf(path)?.isDirectory) return undefined;
+    try {
+      return [...Deno.readDirSync(path)].filter(({ isDirectory }) => !isDirectory).map(({ name }) => name);
+    } catch (error) {
+      throw new InputError(`the folder cannot be read: ${reasonOf(error)}`, "Check its permissions", { file: path });
+    }
+  });
 }
 
 /** The first bytes of a plain file. Any other gives none, and `readInput` then says what is wrong with it. */
 export function readStart(file: string, length: number): Uint8Array {
-  try {
-    if (!Deno.statSync(file).isFile) return new Uint8Array();
-    using stream = Deno.openSync(file);
-    const bytes = new Uint8Array(length);
-    return bytes.subarray(0, stream.readSync(bytes) ?? 0);
-  } catch {
-    return new Uint8Array();
-  }
+  return fromFirst(ranks, () => {
+    try {
+      if (!Deno.statSync(file).isFile) return new Uint8Array();
+      using stream = Deno.openSync(file);
+      const bytes = new Uint8Array(length);
+      return bytes.subarray(0, stream.readSync(bytes) ?? 0);
+    } catch {
+      return new Uint8Array();
+    }
+  });
 }
 
 /** The bytes of a pipe or a device, or nothing if there are more than `limit`. */
@@ -59,22 +88,25 @@ function readStream(path: string, limit: number): Uint8Array | undefined {
 
 /** Refuses before any work an output that cannot be written, or that would replace one of `inputs`. */
 export function checkOutput(file: string, inputs: string[]): void {
-  const existing = statOf(file);
-  if (existing && !existing.isFile) throw new InputError("this is not a plain file", "Choose another name", { file });
-  if (existing && inputs.map(statOf).some((input) => input?.ino === existing.ino && input.dev === existing.dev)) {
-    throw new InputError("the output would replace an input", "Choose another name", { file });
-  }
-  try {
-    const draft = draftOf(file);
-    Deno.openSync(draft, { write: true, createNew: true }).close();
-    Deno.removeSync(draft);
-  } catch (error) {
-    throw new InputError(`the file cannot be written: ${reasonOf(error)}`, "Check its folder", { file });
-  }
+  fromFirst(ranks, () => {
+    const existing = statOf(file);
+    if (existing && !existing.isFile) throw new InputError("this is not a plain file", "Choose another name", { file });
+    if (existing && inputs.map(statOf).some((input) => input?.ino === existing.ino && input.dev === existing.dev)) {
+      throw new InputError("the output would replace an input", "Choose another name", { file });
+    }
+    try {
+      const draft = draftOf(file);
+      Deno.openSync(draft, { write: true, createNew: true }).close();
+      Deno.removeSync(draft);
+    } catch (error) {
+      throw new InputError(`the file cannot be written: ${reasonOf(error)}`, "Check its folder", { file });
+    }
+  });
 }
 
 /** Writes every file in full before it replaces any. A failure or a signal leaves no draft behind. */
 export async function writeOutputs(outputs: [file: string, content: Content][]): Promise<void> {
+  if (ranks.index > 0) return;
   const drafts = outputs.map(([file]) => draftOf(file));
   using cleanUp = new DisposableStack();
   const removeDrafts = (): void => drafts.filter(statOf).forEach((draft) => Deno.removeSync(draft));
@@ -89,6 +121,7 @@ export async function writeOutputs(outputs: [file: string, content: Content][]):
   outputs.forEach(([file], k) => Deno.renameSync(drafts[k], targetOf(file)));
 }
 
+/** As this rank sees it. */
 export function statOf(file: string): Deno.FileInfo | undefined {
   try {
     return Deno.statSync(file);

@@ -7,7 +7,7 @@ import { quote } from "../formats/text.ts";
 import { checkMedium, type MediumOptions } from "../solvation/medium.ts";
 import { checkShape } from "../surface/mesher.ts";
 import type { Arguments, Flag } from "./command.ts";
-import { readInput, statOf } from "./files.ts";
+import { exists, fileKey, readInput } from "./files.ts";
 import { MEMORY_FLAG } from "./molecule_flags.ts";
 
 export interface Physics extends Required<MediumOptions> {
@@ -66,12 +66,12 @@ export function readMolecules(references: { path: string; location: InputLocatio
   const known = new Map<string, Molecule>();
   return references.map(({ path, location }) => {
     const beside = path.startsWith("/") ? path : location.file!.replace(/[^/]*$/, "") + path;
-    const file = [path, beside].flatMap((name) => [name, name.replaceAll("\\", "/")]).find(statOf);
+    const file = [path, beside].flatMap((name) => [name, name.replaceAll("\\", "/")]).find(exists);
     if (file === undefined) {
       const remedy = "Give its path from the working directory, or from the folder of this file";
       throw new InputError(`there is no file ${quote(path)}`, remedy, location);
     }
-    const { dev, ino } = statOf(file)!, key = `${dev} ${ino}`;
+    const key = fileKey(file)!;
     if (!known.has(key)) known.set(key, parsePqr(readInput(file), file));
     return known.get(key)!;
   });

@@ -3,6 +3,7 @@ import type { JobOptions } from "../core/job.ts";
 import { checkInteger, checkRange } from "../core/validate.ts";
 import { Calculator } from "../dft/calculator.ts";
 import { ipiClient } from "../dft/workflows/mod.ts";
+import { isFirstRank } from "../native/launch.ts";
 import type { Arguments, Command, Outcome } from "./command.ts";
 import { readStructure } from "./dft.ts";
 import { frameWriter, TRAJECTORY_FLAG, trajectoryOf } from "./workflow_frames.ts";
@@ -26,7 +27,7 @@ export const ipi: Command = {
     const address = addressOf(args), wait = checkRange("the wait in seconds", args.number("wait") ?? 30, 0, 1e6);
     const structure = readStructure(args), call = new WorkflowCall(args, structure, job, trajectoryOf(args));
     using calculator = new Calculator(call.options);
-    using connection = await connect(address, wait, say);
+    using connection = isFirstRank() ? await connect(address, wait, say) : undefined;
     const onFrame = frameWriter(
       call,
       args,

@@ -1,6 +1,6 @@
 import { parseMsms } from "../formats/msms.ts";
 import type { SurfaceMesh } from "../surface/mesh.ts";
-import { readInput, statOf } from "./files.ts";
+import { exists, readInput } from "./files.ts";
 
 /** The two files of a mesh, from the name of either or from their stem. */
 export function meshFiles(name: string): { vert: string; face: string } {
@@ -16,7 +16,7 @@ export function readMesh(name: string): SurfaceMesh {
 /** MSMS writes each cavity to files of its own, which are easily forgotten. */
 export function notesOnCavityFiles(names: string[]): string[] {
   if (names.length !== 1) return [];
-  const cavity = ["_1", "_cavity1"].map((suffix) => `${stemOf(names[0])}${suffix}.vert`).find(statOf);
+  const cavity = ["_1", "_cavity1"].map((suffix) => `${stemOf(names[0])}${suffix}.vert`).find(exists);
   return cavity
     ? [`${cavity} may be a cavity of this mesh. It is left out unless it is given with a further --mesh.`]
     : [];

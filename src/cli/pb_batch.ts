@@ -5,6 +5,7 @@ import type { Progress } from "../core/job.ts";
 import { type Cell, formatCsv } from "../formats/csv.ts";
 import { parsePqr } from "../formats/pqr.ts";
 import { Device } from "../native/device.ts";
+import { Ranks } from "../native/ranks.ts";
 import { checkSolvationOptions, solvationEnergy, type SolvationOptions } from "../solvation/solvation_energy.ts";
 import type { SolvationResult } from "../solvation/solvation_result.ts";
 import type { Outcome } from "./command.ts";
@@ -56,9 +57,9 @@ export async function solveMany(files: string[], options: SolvationOptions, outp
       rows.push(summaryRow(file, result));
       results.push({ file, ...summaryOf(result) });
     } catch (error) {
-      if (!(error instanceof InputError || error instanceof ConvergenceError || error instanceof NativeError)) {
-        throw error;
-      }
+      // A native call may fail on one rank only, which then cannot go on to the next file.
+      const isOfFile = error instanceof NativeError && Ranks.world().count === 1;
+      if (!(error instanceof InputError || error instanceof ConvergenceError || isOfFile)) throw error;
       rows.push(summaryRow(file, undefined, error.message));
       results.push({ file, converged: false, error: error.message });
       errors.push(error.message.startsWith(file) ? error.message : `${file}: ${error.message}`);

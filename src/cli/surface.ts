@@ -18,6 +18,7 @@ export const surface: Command = {
     output: { value: "NAME.vert", help: "write the mesh to NAME.vert and NAME.face, as MSMS does" },
   },
   withoutDevice: true,
+  alone: true,
 
   async run(args: Arguments, job: JobOptions): Promise<Outcome> {
     const [file] = args.operands,

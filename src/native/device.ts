@@ -1,5 +1,6 @@
 import { InputError } from "../core/errors.ts";
 import { checkChoice, checkInteger, checkKeys, checkRange } from "../core/validate.ts";
+import "./endings.ts";
 import { testedGpu } from "./gpu.ts";
 import { Handle } from "./handle.ts";
 import { check, native } from "./library.ts";
@@ -9,7 +10,7 @@ import { Ranks } from "./ranks.ts";
 export interface DeviceOptions {
   /** Default "auto": the GPU if there is one that passes a quick self-test, and else the CPU. */
   kind?: "auto" | "cpu" | "cuda";
-  /** Default: `OMP_NUM_THREADS`, or else every core. */
+  /** Default: `OMP_NUM_THREADS`, or else every core. Under MPI it is of each rank, and the default is its share. */
   threads?: number;
   /** The most that a solvation job may use, in GiB. Default: what is free. */
   memory?: number;
@@ -53,9 +54,17 @@ export class Device extends Handle {
     const memory = options.memory === undefined
       ? Infinity
       : 2 ** 30 * checkRange("the memory in GiB", options.memory, 0.01, 1e6);
-    const available = instructionSets();
+    // The ranks share out their hosts as they join.
+    const world = Ranks.world(), available = instructionSets();
     const instructionSet = checkChoice("the instruction set", options.instructionSet ?? available[0], available);
     const onGpu = Number(chooseDevice(options.kind).device === "cuda");
+    // All ranks repeat the small steps of a solver, and must round them alike.
+    if (ranks === world && !world.areAlike("device", onGpu, instructionSet)) {
+      throw new InputError(
+        "the ranks differ in their device or instruction set",
+        "Give each rank a GPU, or choose the device cpu on all",
+      );
+    }
     super((result) => native().pf_device_create(available.indexOf(instructionSet), threads, onGpu, result));
     this.instructionSet = instructionSet;
     const used = new Int32Array(1);

@@ -20,7 +20,7 @@ function libc(): Deno.DynamicLibrary<typeof SYMBOLS>["symbols"] {
   return (opened ??= Deno.dlopen("libc.so.6", SYMBOLS)).symbols;
 }
 
-function cString(text: string): Uint8Array<ArrayBuffer> {
+export function cString(text: string): Uint8Array<ArrayBuffer> {
   return new TextEncoder().encode(`${text}\0`);
 }
 
@@ -28,6 +28,10 @@ function cString(text: string): Uint8Array<ArrayBuffer> {
 export function setting(name: string): string | undefined {
   const value = libc().getenv(cString(name));
   return value && Deno.UnsafePointerView.getCString(value) || undefined;
+}
+
+export function changeSetting(name: string, value: string): void {
+  libc().setenv(cString(name), cString(value), 1);
 }
 
 /** Gives those of the variables that have no value one, for as long as `work` runs. */

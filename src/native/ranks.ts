@@ -1,10 +1,12 @@
 // The processes of an MPI job. MPI is loaded only under a launcher, and a group of one never calls it.
 
 import { createHash } from "node:crypto";
-import { InputError } from "../core/errors.ts";
+import { InputError, NativeError } from "../core/errors.ts";
+import type { Job } from "../core/job.ts";
 import { Handle } from "./handle.ts";
-import { setting } from "./libc.ts";
-import { check, native } from "./library.ts";
+import { knownLaunch, launch, MPI_SWITCH } from "./launch.ts";
+import { changeSetting } from "./libc.ts";
+import { check, lastError, loadLibrary, native } from "./library.ts";
 
 type Numbers = Float64Array | Float32Array | Int32Array | Uint32Array | Uint8Array;
 
@@ -22,7 +24,8 @@ export interface Traffic {
 /** A group of ranks. Each of its methods is collective: all of them call it, in the same order. */
 export class Ranks {
   static readonly ALONE: Ranks = new Ranks(0, 1);
-  static #world?: Ranks;
+  static #launched?: Ranks;
+  static #isLeftAlone = false;
 
   readonly index: number;
   readonly count: number;
@@ -36,14 +39,53 @@ export class Ranks {
     this.#handle = handle;
   }
 
-  /** All that were launched together. The library must be loaded. */
+  /** All that compute together. The library must be loaded. */
   static world(): Ranks {
-    if (Ranks.#world) return Ranks.#world;
-    if (setting("OMPI_COMM_WORLD_SIZE") === undefined && setting("PMIX_RANK") === undefined) {
-      return Ranks.#world = Ranks.ALONE;
+    return Ranks.#isLeftAlone ? Ranks.ALONE : Ranks.launched();
+  }
+
+  /** The same for a computation that may need no library: it is loaded only under a launcher. */
+  static async joined(job: Job): Promise<Ranks> {
+    if (!knownLaunch()) return Ranks.ALONE;
+    await loadLibrary(job);
+    return Ranks.world();
+  }
+
+  /** All that were launched together. The first call waits for the others'. */
+  static launched(): Ranks {
+    if (Ranks.#launched) return Ranks.#launched;
+    const given = launch(), apart = `For separate runs, set ${MPI_SWITCH}=off`;
+    if (given?.foreign) {
+      throw new InputError(
+        `${given.foreign} has started ${given.count} processes, which Open MPI cannot join`,
+        `Use Open MPI's mpirun, or srun --mpi=pmix. ${apart}`,
+      );
+    }
+    check(native().pf_ranks_take_cores());
+    if (!given) return Ranks.#launched = Ranks.ALONE;
+    const { fault } = mpiVersion();
+    if (fault) {
+      throw new NativeError(`Open MPI cannot be loaded: ${fault}. Install it (Debian: openmpi-bin). ${apart}.`);
     }
     const place = new Int32Array(2), handle = new Handle((result) => native().pf_ranks_world(place, result));
-    return Ranks.#world = place[1] === 1 ? Ranks.ALONE : new Ranks(place[0], place[1], handle);
+    // A program that this one starts inherits the launcher's variables, and is no rank.
+    changeSetting(MPI_SWITCH, "off");
+    if (place[1] !== (given.count ?? place[1])) {
+      throw new NativeError(`Open MPI has joined ${place[1]} of ${given.count} processes. Use its own mpirun.`);
+    }
+    return Ranks.#launched = place[1] === 1 ? Ranks.ALONE : new Ranks(place[0], place[1], handle);
+  }
+
+  /** While `work` runs this rank is the world, and the others must only wait. It can take their share of its host for good. */
+  static async alone<Result>(work: () => Result | Promise<Result>, takesHost = false): Promise<Result> {
+    const before = Ranks.#isLeftAlone;
+    if (takesHost && Ranks.world().count > 1) check(native().pf_ranks_take_host());
+    Ranks.#isLeftAlone = true;
+    try {
+      return await work();
+    } finally {
+      Ranks.#isLeftAlone = before;
+    }
   }
 
   static traffic(): Traffic {
@@ -118,7 +160,13 @@ export class Ranks {
 
   /** Refuses unless all ranks have the same data: texts, typed arrays, or whatever JSON can hold. */
   agree(what: string, ...data: unknown[]): void {
-    if (this.count === 1) return;
+    if (this.areAlike(...data)) return;
+    throw new InputError(`the ranks were given different ${what}`, "Make the same calls with the same input on each");
+  }
+
+  /** Whether they have. In the whole world, this is also where a rank that has left a computation is found out. */
+  areAlike(...data: unknown[]): boolean {
+    if (this.count === 1) return true;
     const hash = createHash("sha1");
     for (const part of data) {
       hash.update(
@@ -127,9 +175,10 @@ export class Ranks {
           : JSON.stringify(part ?? null) ?? "",
       );
     }
-    const own = hash.digest().readUIntLE(0, 6), [most, least] = this.max(Float64Array.of(own, -own));
-    if (most === -least) return;
-    throw new InputError(`the ranks were given different ${what}`, "Make the same calls with the same input on each");
+    const own = hash.digest().readUIntLE(0, 6), odd = new Int32Array(1);
+    if (this === Ranks.#launched) return check(native().pf_ranks_meet(BigInt(own), odd)), odd[0] === 0;
+    const [most, least] = this.max(Float64Array.of(own, -own));
+    return most === -least;
   }
 
   #reduce(values: number | Float64Array, largest: boolean): number | Float64Array {
@@ -138,4 +187,11 @@ export class Ranks {
     check(native().pf_ranks_reduce(this.pointer, all, BigInt(all.length), +largest));
     return typeof values === "number" ? all[0] : all;
   }
+}
+
+/** It loads Open MPI, and does not start it. */
+export function mpiVersion(): { version?: string; fault?: string } {
+  const text = new BigUint64Array(1);
+  if (native().pf_ranks_version(text) !== 0) return { fault: lastError().replace(/\.$/, "") };
+  return { version: Deno.UnsafePointerView.getCString(Deno.UnsafePointer.create(text[0])!) };
 }

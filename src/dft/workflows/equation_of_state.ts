@@ -197,10 +197,8 @@ function relaxing<Result extends ForceResult>(source: ForceSource<Result>, signa
   return {
     async compute(start, wanted): Promise<Result> {
       let last: Result | undefined;
-      const { structure, notes, seconds } = await relax(start, { compute: (at) => source.compute(at, wanted) }, {
-        signal,
-        onFrame: ({ result }): void => void (last = result),
-      });
+      const compute = async (at: Structure): Promise<Result> => last = await source.compute(at, wanted);
+      const { structure, notes, seconds } = await relax(start, { compute }, { signal });
       return { ...last!, notes, seconds, relaxed: [...structure.positions] };
     },
   };

@@ -6,6 +6,8 @@ import { ConvergenceError, InputError } from "../../core/errors.ts";
 import { JOB_KEYS } from "../../core/job.ts";
 import { checkKeys } from "../../core/validate.ts";
 import { AXES, determinant, transpose, vectorAt } from "../../linalg/matrix3.ts";
+import { onFirst } from "../../native/first_rank.ts";
+import type { Ranks } from "../../native/ranks.ts";
 import type { Structure } from "../inputs.ts";
 import { moved, Run, StepFailure } from "./run.ts";
 import type { ForceResult, ForceSource, Frame, WorkflowOptions, WorkflowResult, WorkflowStep } from "./source.ts";
@@ -29,7 +31,8 @@ const WORD_BYTES = 12, MOST_INIT_BYTES = 1 << 24;
 /**
  * Serves energies, forces and a crystal's virial to an i-PI server, such as ASE's `SocketIOCalculator`, until that ends.
  * `structure` gives the elements, in the server's order, and the periodicity. A geometry that fails is not answered:
- * it throws a `ConvergenceError`. The result has the source's part only if there was a geometry.
+ * it throws a `ConvergenceError`. The result has the source's part only if there was a geometry. Of several ranks, only the first
+ * needs a connection, and it passes on what it reads.
  *
  * @example
  * ```ts
@@ -46,11 +49,12 @@ const WORD_BYTES = 12, MOST_INIT_BYTES = 1 << 24;
 export async function ipiClient<Result extends ForceResult>(
   structure: Structure,
   source: ForceSource<Result>,
-  connection: IpiConnection,
+  connection: IpiConnection | undefined,
   options: Pick<WorkflowOptions<Result, WorkflowStep>, "onFrame" | "signal" | "onProgress"> = {},
 ): Promise<Partial<Result> & IpiResult> {
   checkKeys(options, ["onFrame", ...JOB_KEYS]);
-  const run = new Run("ipi", checkStructure(structure), source, options), wire = new Wire(connection, options.signal);
+  const run = new Run("ipi", checkStructure(structure), source, options),
+    wire = new Wire(connection, await run.ranks(), options.signal);
   const history: WorkflowStep[] = [], isCrystal = structure.periodic.every(Boolean);
   let last: Frame<Result, WorkflowStep> | undefined, hasData = false;
   const resultOf = (converged: boolean): Partial<Result> & IpiResult => (
@@ -107,28 +111,34 @@ function strange(what: string): InputError {
 
 class Wire {
   readonly #connection: IpiConnection;
+  readonly #ranks: Ranks;
   readonly #signal?: AbortSignal;
 
-  constructor(connection: IpiConnection, signal?: AbortSignal) {
-    this.#connection = connection;
+  constructor(connection: IpiConnection | undefined, ranks: Ranks, signal?: AbortSignal) {
+    if (!connection && ranks.index === 0) throw new InputError("there is no connection", "Give the first rank one");
+    this.#connection = connection!;
+    this.#ranks = ranks;
     this.#signal = signal;
   }
 
   /** Nothing if the server has hung up, which is how ASE ends. */
   async word(): Promise<string | undefined> {
     const first = new Uint8Array(1);
-    if (await this.#read(first) === null) return undefined;
+    if (await onFirst(this.#ranks, () => this.#read(first), this.#signal) === null) return undefined;
+    this.#ranks.broadcast(first);
     return String.fromCharCode(...first, ...await this.bytes(WORD_BYTES - 1)).trim();
   }
 
-  async bytes(length: number): Promise<Uint8Array> {
-    const bytes = new Uint8Array(length);
-    for (let done = 0; done < length;) {
-      const count = await this.#read(bytes.subarray(done));
-      if (count === null) throw new InputError("the server hung up within a message", "See its own messages");
-      done += count;
-    }
-    return bytes;
+  bytes(length: number): Promise<Uint8Array> {
+    return onFirst(this.#ranks, async () => {
+      const bytes = new Uint8Array(length);
+      for (let done = 0; done < length;) {
+        const count = await this.#read(bytes.subarray(done));
+        if (count === null) throw new InputError("the server hung up within a message", "See its own messages");
+        done += count;
+      }
+      return bytes;
+    }, this.#signal);
   }
 
   async integers(count: number): Promise<Int32Array> {
@@ -142,7 +152,9 @@ class Wire {
   /** In one piece, since TCP would hold back a second. */
   async send(word: string, ...numbers: (Float64Array<ArrayBuffer> | Int32Array<ArrayBuffer>)[]): Promise<void> {
     const bytes = await new Blob([word.padEnd(WORD_BYTES), ...numbers]).bytes();
-    for (let done = 0; done < bytes.length;) done += await this.#connection.write(bytes.subarray(done));
+    await onFirst(this.#ranks, async () => {
+      for (let done = 0; done < bytes.length;) done += await this.#connection.write(bytes.subarray(done));
+    }, this.#signal);
   }
 
   /** A server can stay silent for ever, so the wait ends with the signal. */

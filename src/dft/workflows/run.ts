@@ -5,6 +5,8 @@ import { ANGSTROM_PER_BOHR } from "../../atoms/units.ts";
 import { ConvergenceError, InputError } from "../../core/errors.ts";
 import { Job, JOB_KEYS } from "../../core/job.ts";
 import { scaled, vectorAt } from "../../linalg/matrix3.ts";
+import { firstResume, onFirst } from "../../native/first_rank.ts";
+import { Ranks } from "../../native/ranks.ts";
 import type { Identity } from "../checkpoint_bytes.ts";
 import { decodeState, encodeState, startOf } from "./checkpoint.ts";
 import type {
@@ -39,6 +41,7 @@ export class Run<Result extends ForceResult, Step> {
   /** By their words, since a figure in them can change from step to step. */
   readonly #notes = new Map<string, string>();
   #started = false;
+  #ranks?: Ranks;
 
   /** `settings` are those of the workflow that decide its course. */
   constructor(
@@ -56,6 +59,14 @@ export class Run<Result extends ForceResult, Step> {
     this.#source = source;
     this.#options = options;
     this.#identity = { ...startOf(start), ...options.identity, ...settings };
+  }
+
+  /** Each of them takes every step, and the first makes the calls that store them. */
+  async ranks(): Promise<Ranks> {
+    if (this.#ranks) return this.#ranks;
+    this.#ranks = await Ranks.joined(this.job);
+    this.#ranks.agree("structures or settings", this.#kind, this.#identity);
+    return this.#ranks;
   }
 
   /** `name` is that of the geometry in messages. Only at the first one is a refusal the fault of the input. */
@@ -95,20 +106,24 @@ export class Run<Result extends ForceResult, Step> {
 
   /** The state that was saved, if the run resumes. `frameOf` gives its last frame. */
   async restore<State>(frameOf: (state: State) => Frame<Result, Step>): Promise<State | undefined> {
-    const { resume, onFrame } = this.#options;
+    const ranks = await this.ranks(),
+      { onFrame, signal } = this.#options,
+      resume = firstResume(ranks, this.#options.resume);
     if (!resume) return undefined;
     const { notes, own } = await decodeState<{ notes: string[]; own: State }>(this.#kind, this.#identity, resume);
     notes.forEach((note) => this.note(note));
     this.#started = true;
-    await onFrame?.({ ...frameOf(own), resumed: true });
+    await onFirst(ranks, async () => void await onFrame?.({ ...frameOf(own), resumed: true }), signal);
     return own;
   }
 
   /** The frame goes first, so that no checkpoint is ahead of the trajectory. */
   async save(frame: Frame<Result, Step>, own: object): Promise<void> {
-    const { onFrame, onCheckpoint } = this.#options;
-    await onFrame?.(frame);
-    await onCheckpoint?.(await encodeState(this.#kind, this.#identity, { notes: [...this.#notes.values()], own }));
+    const { onFrame, onCheckpoint, signal } = this.#options;
+    await onFirst(await this.ranks(), async () => {
+      await onFrame?.(frame);
+      await onCheckpoint?.(await encodeState(this.#kind, this.#identity, { notes: [...this.#notes.values()], own }));
+    }, signal);
   }
 
   summary(structure: Structure, converged: boolean, ...notes: string[]): WorkflowResult {

@@ -47,9 +47,9 @@ export interface Frame<Result, Step> {
 
 /** What the workflows that go from geometry to geometry all take. */
 export interface WorkflowOptions<Result, Step> extends JobOptions {
-  /** Called and awaited for each geometry, before its checkpoint. */
+  /** Called and awaited for each geometry, before its checkpoint. Of several ranks, only the first calls it. */
   onFrame?: (frame: Frame<Result, Step>) => void | Promise<void>;
-  /** Called and awaited after each geometry, with bytes from which `resume` goes on. */
+  /** Called and awaited after each geometry, with bytes from which `resume` goes on. Only the first rank calls it. */
   onCheckpoint?: (content: Uint8Array) => void | Promise<void>;
   /** A checkpoint of a run with the same start. `file` is its name in messages. */
   resume?: { content: Uint8Array; file?: string };
