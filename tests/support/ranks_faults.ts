@@ -18,14 +18,13 @@ const FAULTS = {
     ),
   "exit": () => Deno.exit(7),
   "end": () => Promise.reject(bad),
-  "abort": () => controller.abort(),
   "kill": () => Deno.kill(Deno.pid, "SIGKILL"),
 };
 
 let calls = 0;
 const source = {
   async compute(structure, wanted) {
-    if (isFaulty && ++calls === 3) await FAULTS[fault]();
+    if (isFaulty && ++calls === 3) await FAULTS[fault]?.();
     // A halo, which only neighbours wait for.
     const ranks = Ranks.world(), lengths = [0, 1, 2].map((other) => Math.abs(other - ranks.index) === 1 ? 1e4 : 0);
     ranks.exchange(lengths.map((length) => new Float64Array(length)), lengths);
@@ -33,13 +32,15 @@ const source = {
   },
 };
 const onCheckpoint = (content) => Deno.writeFile("draft", content).then(() => Deno.rename("draft", "checkpoint"));
+const onProgress = () => fault === "abort" && calls === 2 && controller.abort();
 
 if (fault === "early" && isFaulty) throw bad;
 if (fault !== "absent" || !isFaulty) {
-  await relax(cluster(0.3), source, { signal: controller.signal, ...fault === "kill" && { onCheckpoint } }).catch(
-    (error) => {
-      if (fault === "abort") return relax(cluster(0.1), energies);
-      if (fault !== "end") throw error;
-    },
-  );
+  await relax(cluster(0.3), source, { signal: controller.signal, onProgress, ...fault === "kill" && { onCheckpoint } })
+    .catch(
+      (error) => {
+        if (fault === "abort") return relax(cluster(0.1), energies);
+        if (fault !== "end") throw error;
+      },
+    );
 }
