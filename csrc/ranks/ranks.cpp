@@ -109,6 +109,10 @@ void Ranks::Broadcast(void* data, std::size_t bytes, int root) const {
   });
 }
 
+Messages::~Messages() {
+  if (!requests_.empty()) watch::Abandon(requests_);
+}
+
 void Messages::Send(int to, const void* data, std::size_t bytes) {
   traffic.messages += bytes > 0, traffic.message_bytes += bytes;
   InPieces(bytes, [&](std::size_t first, int length) {

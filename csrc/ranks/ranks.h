@@ -34,6 +34,9 @@ struct Ranks : Object {
 class Messages {
  public:
   explicit Messages(const Ranks& ranks) : ranks_(ranks) {}
+  Messages(Messages&&) = default;
+  // An error may leave some under way. They are given up, and the job ends when the ranks next meet.
+  ~Messages();
 
   void Send(int to, const void* data, std::size_t bytes);
   void Receive(int from, void* data, std::size_t bytes);

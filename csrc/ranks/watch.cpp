@@ -59,6 +59,7 @@ struct State {
   Mpi::Handle communicator = nullptr;
   std::vector<uint64_t> dealings;
   uint64_t meetings = 0;
+  bool has_abandoned = false;
   Letter incoming;
   std::list<Letter> outgoing;
   // Of the ranks that are at the next meeting.
@@ -131,7 +132,7 @@ void Poll(std::span<Mpi::Handle> requests, Meanwhile meanwhile) {
 
 std::vector<Card> Gather(Purpose purpose, int status, uint64_t digest) {
   const Mpi& mpi = Mpi::Get();
-  Card own{purpose, status, digest, 0};
+  Card own{purpose, status, digest, state.has_abandoned};
   for (uint64_t other = 0, self = state.index; other < state.dealings.size(); ++other) {
     own.balance += (other - self) * (other + self) * (other + self) * state.dealings[other];
   }
@@ -203,6 +204,12 @@ void Await(std::span<void*> requests) {
       if (state.dealings[notice.rank] > notice.dealings) FailWithout(notice.rank, notice.purpose, notice.status);
     }
   });
+}
+
+void Abandon(std::span<void*> requests) noexcept {
+  const std::lock_guard lock(Mpi::Mutex());
+  state.has_abandoned = true;
+  for (Mpi::Handle& request : requests) request&& Mpi::Get().cancel(&request);
 }
 
 int Meet(uint64_t digest) {

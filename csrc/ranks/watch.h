@@ -18,6 +18,8 @@ void Start(int index, int count);
 void CountDealing(int rank);
 // Returns when MPI's requests are complete, unless it ends the job.
 void Await(std::span<void*> requests);
+// No rank can go on from here, so the next meeting ends the job.
+void Abandon(std::span<void*> requests) noexcept;
 // A meeting of all ranks. It gives the first whose digest is not the first rank's, or 0.
 int Meet(uint64_t digest);
 
