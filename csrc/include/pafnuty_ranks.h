@@ -42,6 +42,22 @@ PF_API pf_status pf_rows_finish(pf_handle plan);
 PF_API pf_status pf_projectors_share(pf_handle projectors, pf_handle ranks, const int32_t* starts,
                                      const int32_t* atoms);
 
+/* pf_tree_create and pf_tree_create_grid, with the leaves split over the ranks by recursive bisection. Every rank gives
+ * all the points. The work is balanced for a sum from the tree `sources`, or if that is NULL from these points.
+ *
+ * Plans and boundary operators on split trees are collective, and their blocks have rows for a rank's own points only.
+ * A direct plan from a split tree to a whole one gives the fields of this rank's sources. */
+PF_API pf_status pf_tree_split(pf_handle device, pf_handle ranks, pf_handle sources, const double* points,
+                               const double* cores, int32_t count, int32_t leaf_size, const double* cube,
+                               pf_monitor* monitor, pf_handle* tree);
+PF_API pf_status pf_tree_split_grid(pf_handle device, pf_handle ranks, pf_handle sources, const double* axes,
+                                    const int32_t counts[3], int32_t faces_only, int32_t leaf_size, const double* cube,
+                                    pf_monitor* monitor, pf_handle* tree);
+/* This rank's points of a split tree: how many, and unless `numbers` is NULL, the number of the point of each row. */
+PF_API pf_status pf_tree_own(pf_handle tree, int32_t* count, int32_t* numbers);
+/* Of the last application, on this rank: the sources that it imported, and the expansions. */
+PF_API pf_status pf_plan_imports(pf_handle plan, double counts[2]);
+
 #ifdef __cplusplus
 }
 #endif

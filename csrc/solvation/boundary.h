@@ -3,6 +3,7 @@
 
 #include "linalg/block.h"
 #include "solvation/boundary_math.h"
+#include "summation/essential_tree.h"
 #include "summation/plan.h"
 #include "summation/taylor.h"
 
@@ -13,16 +14,21 @@ struct InterfaceKernel : YukawaPair {};
 // For each target. It is empty for collocation.
 using ClosePairs = std::vector<std::vector<ClosePair>>;
 
-// See pf_boundary_create_galerkin.
+// See pf_boundary_create_galerkin. The arrays are on the host, and have this rank's triangles.
 struct GalerkinMesh {
-  const Tree &centroids, &points;
+  std::shared_ptr<const Tree> centroids;
   const BoundaryNode* nodes;
   const std::array<Point, 3>* corners;
+  // The plan's, `per_node` for each triangle.
+  const Point* points;
+  int per_node;
   std::array<std::span<const std::array<double, 5>>, 4> rules;
   double closeness;
 };
 
-ClosePairs IntegrateClosePairs(const GalerkinMesh& mesh, const InterfaceKernel& kernel, const Workers& workers);
+// The pairs' sources are rows of `neighbours`, which it sets.
+ClosePairs IntegrateClosePairs(const GalerkinMesh& mesh, const InterfaceKernel& kernel, const Workers& workers,
+                               std::optional<EssentialTree>& neighbours);
 
 // The inverse of the operator's entries within each leaf of a tree, in single precision. Between triangles that are
 // not close, it takes the entries at their centroids.
@@ -58,7 +64,10 @@ struct BoundaryParts {
   const BoundaryNode* nodes;
   std::size_t count;
   int points;
-  ClosePairs close;
+  ClosePairs close{};
+  std::optional<EssentialTree> neighbours{};
+  // Between the nodes' points and the plan's rows, if the two are split by different trees.
+  std::optional<Routes> to_plan{}, from_plan{};
 };
 
 // x and y are on the plan's device.
@@ -69,6 +78,17 @@ struct Boundary : Object, BoundaryParts {
   virtual void Precondition(const double* x, double* y) = 0;
   // K2 and K3 vanish within a flat triangle, so its own integrals add nothing to the diagonal.
   virtual void DivideByDiagonal(const double* x, double* y) const = 0;
+
+ protected:
+  // Between the nodes' points. The result is in `room`, or on several ranks perhaps elsewhere.
+  const double* Sum(const double* strengths, double* room);
+  // The unknowns that the close pairs read.
+  const double* WithNeighbours(const double* x) {
+    return neighbours ? neighbours->WithImports(plan->device->on_gpu, x, 2) : x;
+  }
+
+ private:
+  StagedNumbers plan_strengths_, plan_sums_, node_sums_;
 };
 
 namespace cuda {

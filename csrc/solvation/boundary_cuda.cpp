@@ -21,12 +21,12 @@ class DeviceBoundary : public Boundary {
 
   void Apply(const double* x, double* y) override {
     SetLayers(view_, x, strengths_.data());
-    plan->Apply(kernel, 1, strengths_.data(), sums_.data(), Workers(*plan->device));
-    CollectEquations(view_, x, sums_.data(), y);
+    const double* sums = Sum(strengths_.data(), sums_.data());
+    CollectEquations(view_, WithNeighbours(x), sums, y);
   }
 
   void Precondition(const double* x, double* y) override {
-    if (!leaves_.leaves) FactorLeaves();
+    if (!leaves_.leaves && count > 0) FactorLeaves();
     ApplyLeaves(leaves_, x, y);
   }
 
@@ -40,7 +40,8 @@ class DeviceBoundary : public Boundary {
       leaves.push_back({int(leaf.members - tree->members.data()), leaf.size, int(leaf.Stride()), leaf.offset});
       entries = leaf.End();
     }
-    std::vector<int> places(count);
+    // Another rank's node is in no leaf here.
+    std::vector<int> places(neighbours ? neighbours->tree->Size() : count, -1);
     for (std::size_t at = 0; at < count; ++at) places[tree->members[at].index] = at;
     PointSet<float> members = ParticlesOf<float>(*tree, false, Workers(*plan->device));
     order_ = std::move(members.order);

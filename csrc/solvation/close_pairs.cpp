@@ -28,12 +28,7 @@ int AlignCorners(Triangle& a, Triangle& b) {
 class PairIntegrator {
  public:
   PairIntegrator(const GalerkinMesh& mesh, const InterfaceKernel& kernel, const Device& device)
-      : mesh_(mesh),
-        parameters_(kernel.parameters),
-        average_(PairAverageFor(device)),
-        per_node_(mesh.points.Size() / mesh.centroids.Size()),
-        points_(mesh.points.Size()) {
-    for (const Tree::Member& member : mesh.points.members) points_[member.index] = member.position;
+      : mesh_(mesh), parameters_(kernel.parameters), average_(PairAverageFor(device)), per_node_(mesh.per_node) {
     for (const auto& rows : mesh.rules) {
       PairRule& rule = rules_.emplace_back(rows.size());
       for (std::size_t k = 0; k < rows.size(); ++k) {
@@ -54,8 +49,8 @@ class PairIntegrator {
     const KernelMeans whole = average_(parameters_, rule, {Difference(a[0], b[0]), sides, to.normal, from.normal});
     // The plan's own points, whose differences are taken as it takes them: that of a point and itself must be zero.
     for (int k = 0; k < per_node_ * per_node_; ++k) {
-      const Point d = Difference(points_[std::size_t{1} * per_node_ * target + k / per_node_],
-                                 points_[std::size_t{1} * per_node_ * source + k % per_node_]);
+      const Point d = Difference(mesh_.points[std::size_t{1} * per_node_ * target + k / per_node_],
+                                 mesh_.points[std::size_t{1} * per_node_ * source + k % per_node_]);
       for (int axis = 0; axis < 3; ++axis) room.coordinates[axis][k] = d[axis];
       room.weights[k] = 1.0 / (per_node_ * per_node_);
     }
@@ -76,49 +71,78 @@ class PairIntegrator {
   const KernelParameters& parameters_;
   PairAverage average_;
   int per_node_;
-  // In the caller's order.
-  std::vector<Point> points_;
   // By the number of shared corners.
   std::vector<PairRule> rules_;
 };
 
-}  // namespace
+// The rows of this rank's triangles, each of `per_triangle` items, and then those of the imported ones.
+template <class Item>
+std::vector<Item> WithImports(EssentialTree& neighbours, const Item* own, std::size_t per_triangle = 1) {
+  const auto* all = reinterpret_cast<const Item*>(neighbours.WithImports(false, reinterpret_cast<const double*>(own),
+                                                                         per_triangle * sizeof(Item) / sizeof(double)));
+  return {all, all + per_triangle * neighbours.tree->Size()};
+}
 
-ClosePairs IntegrateClosePairs(const GalerkinMesh& mesh, const InterfaceKernel& kernel, const Workers& workers) {
-  const Tree& tree = mesh.centroids;
-  if (tree.Size() == 0) return {};
-  // Two triangles are close if their centroids are within the sum of their reaches. A cluster has its members' largest.
-  std::vector<double> reaches(tree.Size()), cluster_reaches(tree.clusters.size());
+// Two triangles are close if their centroids are within the sum of their reaches. They are in the tree's order.
+std::vector<double> ReachesOf(const Tree& tree, const GalerkinMesh& mesh) {
+  std::vector<double> reaches(tree.Size());
   for (int i = 0; i < tree.Size(); ++i) {
-    for (const Point& corner : mesh.corners[tree.members[i].index]) {
-      reaches[i] = std::max(reaches[i], mesh.closeness * std::sqrt(SquaredDistance(corner, tree.members[i].position)));
+    const Tree::Member& member = *tree.MembersFrom(i);
+    for (const Point& corner : mesh.corners[member.index]) {
+      reaches[i] = std::max(reaches[i], mesh.closeness * std::sqrt(SquaredDistance(corner, member.position)));
     }
   }
+  return reaches;
+}
+
+// For each leaf, those that may hold triangles close to its own.
+InteractionLists NearLeaves(const GalerkinMesh& mesh, const Workers& workers) {
+  const Tree& tree = *mesh.centroids;
+  const std::vector<double> reaches = ReachesOf(tree, mesh);
+  std::vector<double> cluster_reaches(tree.clusters.size());
   for (std::size_t c = 0; c < tree.clusters.size(); ++c) {
     const Cluster& cluster = tree.clusters[c];
-    cluster_reaches[c] = cluster.radius + std::ranges::max(std::span(&reaches[cluster.begin], cluster.count));
+    if (cluster.own > 0)
+      cluster_reaches[c] = cluster.radius + std::ranges::max(std::span(&reaches[cluster.begin], cluster.own));
   }
-  const InteractionLists lists = Traverse(tree, tree, workers, [&](int t, int s) {
+  tree.ranks->Reduce(cluster_reaches, true);
+  return Traverse(tree, tree, workers, [&](int t, int s) {
     const Cluster &target = tree.clusters[t], &source = tree.clusters[s];
     const double reach = cluster_reaches[t] + cluster_reaches[s];
     if (SquaredDistance(target.box.centre, source.box.centre) > reach * reach) return kIgnore;
     if (target.IsLeaf()) return source.IsLeaf() ? kParticleParticle : kOpenSource;
     return source.IsLeaf() ? kOpenTarget : kOpenBoth;
   });
+}
+
+}  // namespace
+
+ClosePairs IntegrateClosePairs(const GalerkinMesh& own, const InterfaceKernel& kernel, const Workers& workers,
+                               std::optional<EssentialTree>& neighbours) {
+  const InteractionLists lists = NearLeaves(own, workers);
+  const Tree& tree = *neighbours.emplace(own.centroids, lists).tree;
+  const auto nodes = WithImports(*neighbours, own.nodes);
+  const auto corners = WithImports(*neighbours, own.corners);
+  const auto points = WithImports(*neighbours, own.points, own.per_node);
+  GalerkinMesh mesh = own;
+  mesh.nodes = nodes.data(), mesh.corners = corners.data(), mesh.points = points.data();
+  const std::vector<double> reaches = ReachesOf(tree, mesh);
 
   const PairIntegrator integrator(mesh, kernel, workers.device);
-  ClosePairs close(tree.Size());
-  workers.For(tree.leaves.size(), [&](std::size_t task) {
-    const Cluster& leaf = tree.clusters[tree.leaves[task]];
+  ClosePairs close(own.centroids->Size());
+  workers.For(own.centroids->leaves.size(), [&](std::size_t task) {
+    const int t = own.centroids->leaves[task];
+    const Cluster& leaf = tree.clusters[t];
     PairRule room = integrator.RoomForPoints();
     std::vector<ClosePair> row;
     for (int i = leaf.begin; i < leaf.begin + leaf.count; ++i) {
       row.clear();
-      for (int s : lists[tree.leaves[task]][kParticleParticle]) {
+      for (int s : lists[t][kParticleParticle]) {
         for (int j = tree.clusters[s].begin; j < tree.clusters[s].begin + tree.clusters[s].count; ++j) {
+          const Tree::Member &target = tree.members[i], &source = *tree.MembersFrom(j);
           const double reach = reaches[i] + reaches[j];
-          if (SquaredDistance(tree.members[i].position, tree.members[j].position) > reach * reach) continue;
-          row.push_back(integrator.Integrate(tree.members[i].index, tree.members[j].index, room));
+          if (SquaredDistance(target.position, source.position) > reach * reach) continue;
+          row.push_back(integrator.Integrate(target.index, source.index, room));
         }
       }
       close[tree.members[i].index] = row;

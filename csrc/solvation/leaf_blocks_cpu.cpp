@@ -141,6 +141,7 @@ std::vector<LeafBlocks::Leaf> LeafBlocks::LeavesOf(const Tree& tree) {
   for (const Cluster& cluster : tree.clusters) {
     if (!cluster.IsLeaf()) continue;
     Require(cluster.count <= kMaxLeafPoints, "a leaf has more than 512 points");
+    if (cluster.own == 0) continue;
     leaves.push_back({&tree.members[cluster.begin], cluster.count, leaves.empty() ? 0 : leaves.back().End()});
   }
   return leaves;

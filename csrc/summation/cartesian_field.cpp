@@ -31,6 +31,11 @@ class Expansions : public ExpansionLayout {
   }
   const Point& Centre(int cluster) const { return entries[cluster].centre; }
   int Degree(int cluster) const { return entries[cluster].degree; }
+  void Import(const EssentialTree& essential) {
+    essential.CompleteExpansions(false, values_, 1, [&](int cluster, int) {
+      return std::span(At(cluster, 0).values, kParts * CountTerms(Degree(cluster)));
+    });
+  }
   void Clear() { std::ranges::fill(values_, 0.0); }
 
  private:
@@ -39,15 +44,12 @@ class Expansions : public ExpansionLayout {
 
 class CartesianField : public FarField<double> {
  public:
-  CartesianField(const Plan& plan, const PlanSettings& settings, const Workers& workers)
+  explicit CartesianField(const Plan& plan)
       : FarField(plan),
-        moments_(sources, settings),
-        locals_(targets, settings),
+        moments_(sources, plan.settings),
+        locals_(targets, plan.settings),
         tables_(std::max(moments_.Degree(0), locals_.Degree(0))),
-        kernels_(TaylorKernelsFor(device)) {
-    degree = settings.degree;
-    lists = CartesianLists(*this, locals_, moments_, settings.theta, workers);
-  }
+        kernels_(TaylorKernelsFor(device)) {}
 
   void Begin(const Pass& pass, const Particles<double>& particles) override {
     parts_ = PartsOf(*pass.kernel);
@@ -56,13 +58,18 @@ class CartesianField : public FarField<double> {
     for (int level = sources.Levels() - 1; level >= 0; --level) {
       sources.ForLevel(level, pass.workers, [&](int s) {
         const Cluster& cluster = sources.clusters[s];
-        if (cluster.IsLeaf()) PointsToMoments(particles.groups[s], s);
-        for (int child = cluster.child; child < cluster.child_end; ++child) MomentsToMoments(child, s);
+        if (cluster.IsLeaf() && cluster.own > 0) PointsToMoments(particles.groups[s], s);
+        for (int child = cluster.child; child < cluster.child_end; ++child) {
+          if (sources.clusters[child].own > 0) MomentsToMoments(child, s);
+        }
       });
     }
+    moments_.Import(essential);
     pass.workers.Within(0, 0.5).ForWithProgress(lists.size(), [&](std::size_t t) { MomentsToLocal(t); });
     for (int level = 1; level < targets.Levels(); ++level) {
-      targets.ForLevel(level, pass.workers, [&](int t) { LocalToLocal(targets.clusters[t].parent, t); });
+      targets.ForLevel(level, pass.workers, [&](int t) {
+        if (targets.clusters[t].kept) LocalToLocal(targets.clusters[t].parent, t);
+      });
     }
   }
 
@@ -152,9 +159,8 @@ class CartesianField : public FarField<double> {
 
 }  // namespace
 
-std::unique_ptr<FarField<double>> MakeCartesianField(const Plan& plan, const PlanSettings& settings,
-                                                     const Workers& workers) {
-  return std::make_unique<CartesianField>(plan, settings, workers);
+std::unique_ptr<FarField<double>> MakeCartesianField(const Plan& plan) {
+  return std::make_unique<CartesianField>(plan);
 }
 
 }  // namespace pafnuty

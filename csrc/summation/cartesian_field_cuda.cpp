@@ -6,16 +6,14 @@ namespace {
 
 class CartesianField : public DeviceFarField<double> {
  public:
-  CartesianField(const Sides<double>& sides, const PlanSettings& settings, const Workers& workers)
-      : DeviceFarField(sides), moments_(sources, settings), locals_(targets, settings) {
-    degree = settings.degree;
-    lists = CartesianLists(*this, locals_, moments_, settings.theta, workers);
+  explicit CartesianField(const Sides<double>& sides)
+      : DeviceFarField(sides), moments_(sources, sides.plan.settings), locals_(targets, sides.plan.settings) {
     for (std::size_t s = 0; s < sources.clusters.size(); ++s) series_.sources.push_back(NodeOf(sources, moments_, s));
     std::vector<int> leaves(targets.Size());
     for (std::size_t t = 0; t < targets.clusters.size(); ++t) {
       series_.AddList(lists[t][kClusterCluster]);
       const SeriesNode& node = series_.targets.emplace_back(NodeOf(targets, locals_, t));
-      std::fill_n(&leaves[node.begin], node.count, t);
+      std::fill_n(leaves.data() + node.begin, node.count, t);
     }
     leaves_.Assign(leaves);
     task_ = series_.Upload(*this, std::max(moments_.entries[0].degree, locals_.entries[0].degree), locals_.size,
@@ -26,6 +24,10 @@ class CartesianField : public DeviceFarField<double> {
     task_.parts = PartsOf(*pass.kernel);
     task_.strengths = strengths;
     for (int level = sources.Levels() - 1; level >= 0; --level) RunLevel(MomentsOfLevel, sources, moments_, level);
+    essential.CompleteExpansions(true, {task_.sources.coefficients, moments_.size}, 1, [&](int s, int) {
+      const ExpansionLayout::Entry& entry = moments_.entries[s];
+      return std::span(task_.sources.coefficients + entry.offset, kYukawaParts * CountTerms(entry.degree));
+    });
     Zero(task_.targets.coefficients, locals_.size * sizeof(double));
     TranslateSeries(task_);
     for (int level = 1; level < targets.Levels(); ++level) RunLevel(LocalsOfLevel, targets, locals_, level);
@@ -42,7 +44,9 @@ class CartesianField : public DeviceFarField<double> {
   SeriesNode NodeOf(const Tree& tree, const ExpansionLayout& layout, int cluster) const {
     SeriesNode node = series_.NodeOf(tree.clusters[cluster]);
     node.centre = layout.entries[cluster].centre;
-    node.degree = layout.entries[cluster].degree;
+    node.count = std::min(node.count, tree.clusters[cluster].own);
+    // A series of degree -1 has no terms.
+    node.degree = tree.clusters[cluster].kept ? layout.entries[cluster].degree : -1;
     node.offset = layout.entries[cluster].offset;
     return node;
   }
@@ -63,9 +67,8 @@ class CartesianField : public DeviceFarField<double> {
 
 }  // namespace
 
-std::unique_ptr<DeviceFarField<double>> MakeCartesianField(const Sides<double>& sides, const PlanSettings& settings,
-                                                           const Pass& pass) {
-  return std::make_unique<CartesianField>(sides, settings, pass.workers);
+std::unique_ptr<DeviceFarField<double>> MakeCartesianField(const Sides<double>& sides) {
+  return std::make_unique<CartesianField>(sides);
 }
 
 }  // namespace pafnuty::cuda

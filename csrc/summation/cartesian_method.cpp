@@ -12,13 +12,14 @@ ExpansionLayout::ExpansionLayout(const Tree& tree, const PlanSettings& settings)
       degree = std::clamp(entries[child].degree + 1, degree, kMaxTaylorDegree);
     }
     entries[c] = {cluster.Bounds().centre, cluster.Bounds().Radius(), degree, size};
-    size += kYukawaParts * CountTerms(degree);
+    if (cluster.kept) size += kYukawaParts * CountTerms(degree);
   }
 }
 
-InteractionLists CartesianLists(const FarLists& field, const ExpansionLayout& locals, const ExpansionLayout& moments,
-                                double theta, const Workers& workers) {
-  const Tree &targets = field.targets, &sources = field.sources;
+InteractionLists CartesianLists(const Tree& targets, const Tree& sources, const PlanSettings& settings,
+                                const Workers& workers) {
+  const ExpansionLayout locals(targets, settings), moments(sources, settings);
+  const double theta = settings.theta;
   InteractionLists lists = Traverse(targets, sources, workers, [&](int t, int s) {
     const double reach = locals.entries[t].radius + moments.entries[s].radius;
     const double squared = SquaredDistance(locals.entries[t].centre, moments.entries[s].centre);

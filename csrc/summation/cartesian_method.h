@@ -12,7 +12,7 @@
 
 namespace pafnuty {
 
-// An expansion of each part for each cluster of a tree, about the centre of the cluster's tight bounds.
+// An expansion of each part for each kept cluster of a tree, about the centre of the cluster's tight bounds.
 struct ExpansionLayout {
   ExpansionLayout(const Tree& tree, const PlanSettings& settings);
 
@@ -29,8 +29,8 @@ struct ExpansionLayout {
 };
 
 // Each list of clusters is sorted by their degree.
-InteractionLists CartesianLists(const FarLists& field, const ExpansionLayout& locals, const ExpansionLayout& moments,
-                                double theta, const Workers& workers);
+InteractionLists CartesianLists(const Tree& targets, const Tree& sources, const PlanSettings& settings,
+                                const Workers& workers);
 
 // It throws for another kernel.
 const YukawaParts& PartsOf(const Kernel& kernel);

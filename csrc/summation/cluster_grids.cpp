@@ -5,7 +5,7 @@ namespace pafnuty {
 ClusterGrids::ClusterGrids(const Device& device, const Tree& tree, int nodes, int threshold, int top_level)
     : basis(nodes), kernels(LagrangeKernelsFor(device)), tree_(tree), stride_(Padded<double>(basis.GridSize())) {
   for (const Cluster& cluster : tree.clusters) {
-    const bool has = cluster.count > threshold && cluster.level >= top_level;
+    const bool has = cluster.kept && cluster.count > threshold && cluster.level >= top_level;
     if (has) owners_.push_back(numbers_.size());
     numbers_.push_back(has ? std::ssize(owners_) - 1 : -1);
   }
@@ -27,8 +27,8 @@ void ClusterGrids::Upward(const Real* strengths, int stride, int channels, bool 
   Resize(channels);
   const auto spread = [&](const Cluster& points, int onto) {
     Batch batch;
-    for (int done = 0; done < points.count; done += batch.count) {
-      batch.count = std::min(kTileSize, points.count - done);
+    for (int done = 0; done < points.own; done += batch.count) {
+      batch.count = std::min(kTileSize, points.own - done);
       const std::size_t first = points.begin + done;
       for (int i = 0; i < batch.PaddedCount(); ++i) {
         const Point& position = tree_.members[i < batch.count ? first + i : first].position;
@@ -48,6 +48,7 @@ void ClusterGrids::Upward(const Real* strengths, int stride, int channels, bool 
       std::fill_n(At(index), channels * stride_, 0.0);
       if (cluster.IsLeaf()) spread(cluster, index);
       for (int child = cluster.child; child < cluster.child_end; ++child) {
+        if (tree_.clusters[child].own == 0) continue;
         Has(child) ? Transfer(child, true) : spread(tree_.clusters[child], index);
       }
     });
@@ -56,6 +57,12 @@ void ClusterGrids::Upward(const Real* strengths, int stride, int channels, bool 
 
 template void ClusterGrids::Upward(const float*, int, int, bool, const Workers&);
 template void ClusterGrids::Upward(const double*, int, int, bool, const Workers&);
+
+void ClusterGrids::Import(const EssentialTree& essential) {
+  essential.CompleteExpansions(false, values_, channels_, [&](int cluster, int channel) {
+    return std::span(At(cluster, channel), basis.GridSize());
+  });
+}
 
 void ClusterGrids::Downward(const Workers& workers) {
   for (int level = 1; level < tree_.Levels(); ++level) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "summation/essential_tree.h"
 #include "summation/lagrange.h"
 
 namespace pafnuty {
@@ -8,7 +9,7 @@ namespace pafnuty {
 // exact for the polynomials of the basis.
 class ClusterGrids {
  public:
-  // A cluster has a grid if it holds more than `threshold` points and its level is at least `top_level`.
+  // A cluster has a grid if it is kept, holds more than `threshold` points and its level is at least `top_level`.
   ClusterGrids(const Device& device, const Tree& tree, int nodes, int threshold, int top_level = 0);
 
   bool Has(int cluster) const { return numbers_[cluster] >= 0; }
@@ -19,9 +20,12 @@ class ClusterGrids {
 
   // Sets every grid to zero.
   void Clear(int channels, const Workers& workers);
-  // Sets every grid to the proxy strengths of its cluster. `strengths` has a row of `stride` for each member.
+  // Sets every grid to the proxy strengths of its cluster's own points. `strengths` has a row of `stride` for each
+  // member.
   template <class Real>
   void Upward(const Real* strengths, int stride, int channels, bool dipoles, const Workers& workers);
+  // Adds those of the other ranks' points.
+  void Import(const EssentialTree& essential);
   // Adds each grid's interpolant to the grids below it.
   void Downward(const Workers& workers);
   // Adds the interpolant of the nearest grid at or above a leaf to some of its points.

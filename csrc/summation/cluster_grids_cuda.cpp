@@ -10,15 +10,15 @@ DeviceGrids::DeviceGrids(const Tree& tree, int nodes, int threshold, int top_lev
   std::vector<GridLink> links;
   for (const Cluster& cluster : tree.clusters) {
     link_starts_.resize(cluster.level + 1, links.size());
-    const bool has = cluster.count > threshold && cluster.level >= top_level;
+    const bool has = cluster.kept && cluster.count > threshold && cluster.level >= top_level;
     const int own = has ? std::ssize(owners_) : -1, above = cluster.parent < 0 ? -1 : numbers_[cluster.parent];
     if (has) owners_.push_back(numbers_.size()), boxes.push_back(cluster.box);
     numbers_.push_back(own);
-    if (has && above >= 0) links.push_back({own, above});
+    if (has && above >= 0 && cluster.own > 0) links.push_back({own, above});
     // Particles meet the last grid on the way down to them.
     const int grid = !has ? above : cluster.IsLeaf() ? own : -1;
-    for (std::ptrdiff_t first = 0; grid >= 0 && first < cluster.count; first += kLongestPiece) {
-      pieces.push_back({grid, int(cluster.begin + first), std::min<int>(kLongestPiece, cluster.count - first)});
+    for (std::ptrdiff_t first = 0; grid >= 0 && first < cluster.own; first += kLongestPiece) {
+      pieces.push_back({grid, int(cluster.begin + first), std::min<int>(kLongestPiece, cluster.own - first)});
     }
   }
   link_starts_.push_back(links.size());
@@ -32,6 +32,13 @@ DeviceGrids::DeviceGrids(const Tree& tree, int nodes, int threshold, int top_lev
 void DeviceGrids::Clear(int channels) {
   view_.channels = channels;
   view_.values = values_.Zeros(channels * view_.Stride());
+}
+
+void DeviceGrids::Import(const EssentialTree& essential) {
+  essential.CompleteExpansions(true, {view_.values, view_.channels * view_.Stride()}, view_.channels,
+                               [&](int cluster, int channel) {
+                                 return std::span(view_.At(numbers_[cluster], channel), view_.basis.GridSize());
+                               });
 }
 
 void DeviceGrids::TransferLevels(bool upward) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "summation/essential_tree.h"
 #include "summation/grid_kernels.h"
 #include "summation/pairs_cuda.h"
 
@@ -23,6 +24,7 @@ class DeviceGrids {
     Spread<Real>({view_, pieces_.data(), piece_count_, particles.exact.data(), strengths, particles.size, dipoles});
     TransferLevels(true);
   }
+  void Import(const EssentialTree& essential);
   void Downward() { TransferLevels(false); }
   template <class Real>
   void AddTo(const PointSet<Real>& particles, bool gradient, double* sums) const {

@@ -1,6 +1,6 @@
 // Every pair, in double precision and from the coordinates as they were given. It stores nothing.
 
-#include "summation/plan.h"
+#include "summation/interactions.h"
 
 namespace pafnuty {
 namespace {
@@ -12,7 +12,7 @@ constexpr int kMaxShares = 64;
 
 class DirectPlan : public Plan {
   void Run(const Pass& pass) override {
-    const std::size_t count = sources->Size(), leaves = targets->leaves.size();
+    const std::size_t count = interactions->essential.tree->Size(), leaves = targets->leaves.size();
     const std::size_t shares = targets->Size() < kFewTargets ? std::min<std::size_t>(kMaxShares, count / 2048 + 1) : 1;
     const std::size_t used = pass.vectors * pass.kernel->outputs, length = targets->Size() * used;
     Scratch<double> partial(shares > 1 ? shares * length : 0);
@@ -31,17 +31,18 @@ class DirectPlan : public Plan {
       for (std::size_t share = 0; share < shares; ++share) sum += partial[share * length + at];
       pass.fields[at / used * pass.field_stride + at % used] = sum;
     }
-    pairs = {1.0 * count * targets->Size()};
   }
 
   void AddSources(const Pass& pass, std::size_t begin, std::size_t end, Tile<double>& tile) const {
     SourcePoint<double> points[kBlock];
     double strengths[kBlock * kMaxChannels];
     const int only = 0;
-    for (; begin < end; begin += kBlock) {
+    const Tree& tree = *interactions->essential.tree;
+    for (std::size_t count; begin < end; begin += count) {
       pass.workers.ThrowIfCancelled();
-      const std::size_t count = std::min<std::size_t>(kBlock, end - begin);
-      const Tree::Member* members = &sources->members[begin];
+      count = std::min<std::size_t>(kBlock, end - begin);
+      if (begin < tree.members.size()) count = std::min(count, tree.members.size() - begin);
+      const Tree::Member* members = tree.MembersFrom(begin);
       for (std::size_t j = 0; j < count; ++j) {
         points[j] = {{members[j].position[0], members[j].position[1], members[j].position[2]}, members[j].core};
         pass.ReadStrengths(members[j].index, strengths + j * pass.Inputs());

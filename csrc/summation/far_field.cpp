@@ -16,9 +16,11 @@ void FarLists::Report(Plan& plan) const {
     for (int s : lists[t][kClusterParticle]) pairs[kClusterParticle] += size * sources.clusters[s].count;
     pairs[kClusterCluster] += size * size * lists[t][kClusterCluster].size();
   }
+  targets.ranks->Reduce(pairs);
 }
 
-OpeningAngleRule LagrangeRule(const Plan& plan, const PlanSettings& settings) {
+OpeningAngleRule LagrangeRule(const Plan& plan) {
+  const PlanSettings& settings = plan.settings;
   const int nodes = settings.degree + 1, size = nodes * nodes * nodes, never = OpeningAngleRule::kNever;
   return {*plan.targets, *plan.sources, settings.theta, settings.method == PF_PARTICLE_CLUSTER ? never : size,
           settings.method == PF_CLUSTER_PARTICLE ? never : size};

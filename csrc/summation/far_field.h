@@ -1,7 +1,6 @@
 #pragma once
 
-#include "summation/plan.h"
-#include "summation/traversal.h"
+#include "summation/interactions.h"
 
 namespace pafnuty {
 
@@ -15,22 +14,28 @@ struct Particles {
   Scratch<Real> strengths;
 };
 
-// What tells one tree method from another, on either device: its interaction lists.
+// A tree method's lists and their two sides, on either device.
 class FarLists {
  public:
-  explicit FarLists(const Plan& plan) : device(*plan.device), targets(*plan.targets), sources(*plan.sources) {}
+  explicit FarLists(const Plan& plan)
+      : device(*plan.device),
+        essential(plan.interactions->essential),
+        targets(*plan.targets),
+        sources(*essential.tree),
+        lists(plan.interactions->lists),
+        degree(plan.settings.degree) {}
   virtual ~FarLists() = default;
 
-  virtual bool Serves(const Kernel&) const { return true; }
   // The number of proxies or coefficients that stand for a cluster at a level.
   virtual int ExpansionSize(int level) const = 0;
-  // Sets the plan's pairs and degree.
+  // Sets the plan's pairs, which are those of all ranks, and its degree.
   void Report(Plan& plan) const;
 
   const Device& device;
+  const EssentialTree& essential;
   const Tree &targets, &sources;
-  InteractionLists lists;
-  int degree = 0;
+  const InteractionLists& lists;
+  int degree;
 };
 
 // All of a method's interactions but the particle-particle ones, on the CPU.
@@ -45,15 +50,15 @@ class FarField : public FarLists {
 };
 
 template <class Real>
-std::unique_ptr<FarField<Real>> MakeLagrangeField(const Plan&, const PlanSettings&, const Workers&);
+std::unique_ptr<FarField<Real>> MakeLagrangeField(const Plan&, const Workers&);
 template <class Real>
-std::unique_ptr<FarField<Real>> MakeMultipoleField(const Plan&, const PlanSettings&, const Pass&);
-std::unique_ptr<FarField<double>> MakeHermiteField(const Plan&, const PlanSettings&, const Workers&);
-std::unique_ptr<FarField<double>> MakeTaylorField(const Plan&, const PlanSettings&, const Pass&);
-std::unique_ptr<FarField<double>> MakeCartesianField(const Plan&, const PlanSettings&, const Workers&);
+std::unique_ptr<FarField<Real>> MakeMultipoleField(const Plan&);
+std::unique_ptr<FarField<double>> MakeHermiteField(const Plan&);
+std::unique_ptr<FarField<double>> MakeTaylorField(const Plan&, const Kernel&);
+std::unique_ptr<FarField<double>> MakeCartesianField(const Plan&);
 
 // A cluster has the proxies of a Lagrange treecode if it holds more particles than those.
-OpeningAngleRule LagrangeRule(const Plan& plan, const PlanSettings& settings);
+OpeningAngleRule LagrangeRule(const Plan& plan);
 
 // Both throw for another kernel.
 const RadialKernel& AsRadial(const Kernel& kernel);

@@ -33,11 +33,11 @@ inline PairKernel KernelOf(const Pass& pass) {
 }
 
 template <class Real>
-std::unique_ptr<DeviceFarField<Real>> MakeLagrangeField(const Sides<Real>&, const PlanSettings&, const Pass&);
+std::unique_ptr<DeviceFarField<Real>> MakeLagrangeField(const Sides<Real>&);
 template <class Real>
-std::unique_ptr<DeviceFarField<Real>> MakeMultipoleField(const Sides<Real>&, const PlanSettings&, const Pass&);
-std::unique_ptr<DeviceFarField<double>> MakeHermiteField(const Sides<double>&, const PlanSettings&, const Pass&);
-std::unique_ptr<DeviceFarField<double>> MakeTaylorField(const Sides<double>&, const PlanSettings&, const Pass&);
-std::unique_ptr<DeviceFarField<double>> MakeCartesianField(const Sides<double>&, const PlanSettings&, const Pass&);
+std::unique_ptr<DeviceFarField<Real>> MakeMultipoleField(const Sides<Real>&, const Workers&);
+std::unique_ptr<DeviceFarField<double>> MakeHermiteField(const Sides<double>&);
+std::unique_ptr<DeviceFarField<double>> MakeTaylorField(const Sides<double>&, const Kernel&);
+std::unique_ptr<DeviceFarField<double>> MakeCartesianField(const Sides<double>&);
 
 }  // namespace pafnuty::cuda

@@ -7,18 +7,14 @@ namespace {
 
 class HermiteField : public FarField<double> {
  public:
-  HermiteField(const Plan& plan, const PlanSettings& settings, const Workers& workers)
+  explicit HermiteField(const Plan& plan)
       : FarField(plan),
-        basis_(settings.degree + 1),
+        basis_(degree + 1),
         size_(basis_.GridSize()),
         grids_(device, sources, 2 * basis_.size, HermiteThreshold(basis_)),
         groups_(sources.clusters.size()),
         points_(grids_.Owners().size() * size_),
         weights_(8 * points_.size()) {
-    degree = settings.degree;
-    lists = Traverse(
-        targets, sources, workers,
-        OpeningAngleRule{targets, sources, settings.theta, OpeningAngleRule::kNever, HermiteThreshold(basis_)});
     const std::vector<double> map = HermiteMap(basis_);
     for (int at = 0, n = 2 * basis_.size; at < n * n; ++at) {
       for (auto& along : to_weights_) along[at / n][at % n] = map[at];
@@ -28,6 +24,7 @@ class HermiteField : public FarField<double> {
   void Begin(const Pass& pass, const Particles<double>& particles) override {
     loop_ = AsPotentialOfCharges(*pass.kernel).from_hermite;
     grids_.Upward(particles.strengths.data(), 1, 1, false, pass.workers);
+    grids_.Import(essential);
     pass.workers.For(grids_.Owners().size(), [&](std::size_t k) { SetWeights(k); });
   }
 
@@ -83,9 +80,6 @@ std::vector<double> HermiteMap(const LagrangeBasis& basis) {
   return map;
 }
 
-std::unique_ptr<FarField<double>> MakeHermiteField(const Plan& plan, const PlanSettings& settings,
-                                                   const Workers& workers) {
-  return std::make_unique<HermiteField>(plan, settings, workers);
-}
+std::unique_ptr<FarField<double>> MakeHermiteField(const Plan& plan) { return std::make_unique<HermiteField>(plan); }
 
 }  // namespace pafnuty

@@ -7,22 +7,19 @@ namespace {
 
 class HermiteField : public DeviceFarField<double> {
  public:
-  HermiteField(const Sides<double>& sides, const PlanSettings& settings, const Workers& workers)
+  explicit HermiteField(const Sides<double>& sides)
       : DeviceFarField(sides),
-        basis_(settings.degree + 1),
+        basis_(degree + 1),
         grids_(sources, 2 * basis_.size, HermiteThreshold(basis_)),
         nodes_(grids_.Proxies<double>(basis_)),
         map_(HermiteMap(basis_)) {
-    degree = settings.degree;
-    lists = Traverse(
-        targets, sources, workers,
-        OpeningAngleRule{targets, sources, settings.theta, OpeningAngleRule::kNever, HermiteThreshold(basis_)});
     particle_cluster_ = PairList(to.groups, nodes_.groups, lists, kParticleCluster);
   }
 
   void Begin(const Pass& pass, const double* strengths) override {
     AsPotentialOfCharges(*pass.kernel);
     grids_.Upward(from, strengths, 1, false);
+    grids_.Import(essential);
     Grids mapped = grids_.View();
     mapped.values = mapped_.Zeros(mapped.Stride());
     MapGrids(grids_.View(), map_.data(), mapped.values);
@@ -47,9 +44,8 @@ class HermiteField : public DeviceFarField<double> {
 
 }  // namespace
 
-std::unique_ptr<DeviceFarField<double>> MakeHermiteField(const Sides<double>& sides, const PlanSettings& settings,
-                                                         const Pass& pass) {
-  return std::make_unique<HermiteField>(sides, settings, pass.workers);
+std::unique_ptr<DeviceFarField<double>> MakeHermiteField(const Sides<double>& sides) {
+  return std::make_unique<HermiteField>(sides);
 }
 
 }  // namespace pafnuty::cuda

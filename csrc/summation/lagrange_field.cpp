@@ -25,13 +25,11 @@ class LagrangeField : public FarField<Real> {
  public:
   LagrangeField(const Plan& plan, const OpeningAngleRule& rule, int nodes, const Workers& workers)
       : FarField<Real>(plan),
-        source_grids_(*plan.device, *plan.sources, nodes, rule.source_threshold),
+        source_grids_(*plan.device, this->sources, nodes, rule.source_threshold),
         target_grids_(*plan.device, *plan.targets, nodes, rule.target_threshold),
         size_(source_grids_.basis.GridSize()),
         groups_(plan.sources->clusters.size()),
         points_(source_grids_.Owners().size() * size_) {
-    this->degree = nodes - 1;
-    this->lists = Traverse(*plan.targets, *plan.sources, workers, rule);
     workers.For(source_grids_.Owners().size(), [&](std::size_t k) {
       PlaceProxies(source_grids_.basis, this->sources.clusters[source_grids_.Owners()[k]].box, &points_[k * size_]);
     });
@@ -71,6 +69,7 @@ class LagrangeField : public FarField<Real> {
   void SetProxyStrengths(const Pass& pass, const Particles<Real>& particles) {
     const int stride = pass.Inputs(), channels = pass.vectors * pass.kernel->inputs;
     source_grids_.Upward(particles.strengths.data(), stride, channels, false, pass.workers);
+    source_grids_.Import(this->essential);
     strengths_.resize(points_.size() * stride);
     pass.workers.For(source_grids_.Owners().size(), [&](std::size_t k) {
       const int s = source_grids_.Owners()[k];
@@ -94,12 +93,11 @@ class LagrangeField : public FarField<Real> {
 }  // namespace
 
 template <class Real>
-std::unique_ptr<FarField<Real>> MakeLagrangeField(const Plan& plan, const PlanSettings& settings,
-                                                  const Workers& workers) {
-  return std::make_unique<LagrangeField<Real>>(plan, LagrangeRule(plan, settings), settings.degree + 1, workers);
+std::unique_ptr<FarField<Real>> MakeLagrangeField(const Plan& plan, const Workers& workers) {
+  return std::make_unique<LagrangeField<Real>>(plan, LagrangeRule(plan), plan.settings.degree + 1, workers);
 }
 
-template std::unique_ptr<FarField<float>> MakeLagrangeField(const Plan&, const PlanSettings&, const Workers&);
-template std::unique_ptr<FarField<double>> MakeLagrangeField(const Plan&, const PlanSettings&, const Workers&);
+template std::unique_ptr<FarField<float>> MakeLagrangeField(const Plan&, const Workers&);
+template std::unique_ptr<FarField<double>> MakeLagrangeField(const Plan&, const Workers&);
 
 }  // namespace pafnuty

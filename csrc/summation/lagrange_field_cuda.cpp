@@ -9,14 +9,12 @@ class LagrangeField : public DeviceFarField<Real> {
   using DeviceFarField<Real>::to, DeviceFarField<Real>::from, DeviceFarField<Real>::lists;
 
  public:
-  LagrangeField(const Sides<Real>& sides, const OpeningAngleRule& rule, int nodes, const Workers& workers)
+  LagrangeField(const Sides<Real>& sides, const OpeningAngleRule& rule, int nodes)
       : DeviceFarField<Real>(sides),
-        source_grids_(rule.sources, nodes, rule.source_threshold),
+        source_grids_(this->sources, nodes, rule.source_threshold),
         target_grids_(rule.targets, nodes, rule.target_threshold),
         source_proxies_(source_grids_.Proxies<Real>(LagrangeBasis(nodes))),
         target_proxies_(target_grids_.Proxies<Real>(LagrangeBasis(nodes))) {
-    this->degree = nodes - 1;
-    lists = Traverse(rule.targets, rule.sources, workers, rule);
     particle_cluster_ = PairList(to.groups, source_proxies_.groups, lists, kParticleCluster);
     cluster_particle_ = PairList(target_proxies_.groups, from.groups, lists, kClusterParticle);
     cluster_cluster_ = PairList(target_proxies_.groups, source_proxies_.groups, lists, kClusterCluster);
@@ -24,6 +22,7 @@ class LagrangeField : public DeviceFarField<Real> {
 
   void Begin(const Pass& pass, const Real* strengths) override {
     source_grids_.Upward(from, strengths, pass.Inputs(), false);
+    source_grids_.Import(this->essential);
     proxy_strengths_ = InPrecision<Real>(source_grids_.View().values, pass.Inputs() * source_proxies_.size, narrow_);
     target_grids_.Clear(pass.Outputs());
     double* sums = target_grids_.View().values;
@@ -51,15 +50,11 @@ class LagrangeField : public DeviceFarField<Real> {
 }  // namespace
 
 template <class Real>
-std::unique_ptr<DeviceFarField<Real>> MakeLagrangeField(const Sides<Real>& sides, const PlanSettings& settings,
-                                                        const Pass& pass) {
-  return std::make_unique<LagrangeField<Real>>(sides, LagrangeRule(sides.plan, settings), settings.degree + 1,
-                                               pass.workers);
+std::unique_ptr<DeviceFarField<Real>> MakeLagrangeField(const Sides<Real>& sides) {
+  return std::make_unique<LagrangeField<Real>>(sides, LagrangeRule(sides.plan), sides.plan.settings.degree + 1);
 }
 
-template std::unique_ptr<DeviceFarField<float>> MakeLagrangeField(const Sides<float>&, const PlanSettings&,
-                                                                  const Pass&);
-template std::unique_ptr<DeviceFarField<double>> MakeLagrangeField(const Sides<double>&, const PlanSettings&,
-                                                                   const Pass&);
+template std::unique_ptr<DeviceFarField<float>> MakeLagrangeField(const Sides<float>&);
+template std::unique_ptr<DeviceFarField<double>> MakeLagrangeField(const Sides<double>&);
 
 }  // namespace pafnuty::cuda

@@ -3,7 +3,7 @@
 
 #include "linalg/row_product.h"
 #include "summation/cluster_grids.h"
-#include "summation/multipole_lists.h"
+#include "summation/far_field.h"
 #include "summation/translation.h"
 
 namespace pafnuty {
@@ -20,19 +20,22 @@ class MultipoleField : public FarField<Real> {
   using FarField<Real>::device, FarField<Real>::targets, FarField<Real>::sources, FarField<Real>::lists;
 
  public:
-  MultipoleField(const Plan& plan, double accuracy, const Pass& pass)
+  explicit MultipoleField(const Plan& plan)
       : FarField<Real>(plan),
-        method_(*this, accuracy, sizeof(Real) == 4, pass),
-        source_grids_(device, sources, levels_.nodes, CubeRule::kThreshold, levels_.TopLevel()),
+        method_(*plan.interactions->multipole),
+        source_grids_(device, *plan.sources, levels_.nodes, CubeRule::kThreshold, levels_.TopLevel()),
         target_grids_(device, targets, levels_.nodes, CubeRule::kThreshold, levels_.TopLevel()),
         groups_(sources.clusters.size()) {
+    this->degree = levels_.nodes - 1;
+    for (int s = 0; s < std::ssize(sources.clusters); ++s) {
+      const Cluster& cluster = sources.clusters[s];
+      if (cluster.kept && cluster.count > CubeRule::kThreshold && ranks_[cluster.level] > 0) holders_.push_back(s);
+    }
     for (int level = 0; level < std::ssize(ranks_); ++level) {
       points_.push_back(levels_.ProxiesAt<Real>(level));
       exact_points_.push_back(levels_.ProxiesAt<double>(level));
     }
   }
-
-  bool Serves(const Kernel& kernel) const override { return method_.Serves(kernel); }
 
   void Begin(const Pass& pass, const Particles<Real>& particles) override {
     const RadialKernel& kernel = AsRadial(*pass.kernel);
@@ -40,8 +43,9 @@ class MultipoleField : public FarField<Real> {
     source_grids_.Upward(particles.strengths.data(), pass.Inputs(), pass.vectors, kernel.dipoles, pass.workers);
     Compress(pass);
     source_grids_.Release();
+    Import(pass);
 
-    Lay(potentials_, targets, target_grids_, pass.vectors);
+    Lay(potentials_, targets, target_grids_.Owners(), pass.vectors);
     target_grids_.Clear(pass.vectors, pass.workers);
     const std::vector<Task> tasks = Share(targets, target_grids_, 512);
     pass.workers.Within(0.1, 0.5).ForWithProgress(tasks.size(), [&](std::size_t k) {
@@ -76,10 +80,10 @@ class MultipoleField : public FarField<Real> {
     return tasks;
   }
 
-  void Lay(ProxyValues& proxies, const Tree& tree, const ClusterGrids& grids, int vectors) const {
+  void Lay(ProxyValues& proxies, const Tree& tree, const std::vector<int>& owners, int vectors) const {
     std::size_t length = 0;
     proxies.starts.resize(tree.clusters.size());
-    for (int owner : grids.Owners()) {
+    for (int owner : owners) {
       proxies.starts[owner] = length;
       length += vectors * ProxyValues::Width(ExpansionSize(tree.clusters[owner].level));
     }
@@ -88,12 +92,15 @@ class MultipoleField : public FarField<Real> {
   }
 
   void Compress(const Pass& pass) {
-    Lay(strengths_, sources, source_grids_, pass.width);
-    interleaved_.resize(strengths_.values.size());
+    Lay(strengths_, sources, holders_, pass.width);
+    for (int s : holders_) {
+      if (source_grids_.Has(s)) continue;
+      std::fill_n(&strengths_.values[strengths_.starts[s]], pass.width * WidthOf(s), 0.0);
+    }
     const std::vector<Task> tasks = Share(sources, source_grids_, 96);
     pass.workers.For(tasks.size(), [&](std::size_t k) {
       const auto [level, clusters] = tasks[k];
-      const std::size_t rank = ranks_[level], width = ProxyValues::Width(rank);
+      const std::size_t width = ProxyValues::Width(ranks_[level]);
       std::vector<RowPair<double>> rows;
       for (int s : clusters) {
         double* out = &strengths_.values[strengths_.starts[s]];
@@ -102,14 +109,25 @@ class MultipoleField : public FarField<Real> {
       }
       MultiplyRows<double>(device, rows, 1, levels_.skeletons[level]->compress.data(), source_grids_.basis.GridSize(),
                            width);
-      for (int s : clusters) {
-        const std::size_t start = strengths_.starts[s];
-        for (int v = 0; v < pass.width; ++v) {
-          for (std::size_t i = 0; i < rank; ++i)
-            interleaved_[start + i * pass.width + v] = strengths_.values[start + v * width + i];
-        }
-        groups_[s] = {sources.clusters[s].box.centre, 0, points_[level], &interleaved_[start]};
+    });
+  }
+
+  std::size_t WidthOf(int source) const { return ProxyValues::Width(ranks_[sources.clusters[source].level]); }
+
+  // Clusters travel as their proxies, which are far fewer than the points of a grid.
+  void Import(const Pass& pass) {
+    this->essential.CompleteExpansions(false, strengths_.values, pass.vectors, [&](int s, int v) {
+      return std::span(&strengths_.values[strengths_.starts[s] + v * WidthOf(s)], ranks_[sources.clusters[s].level]);
+    });
+    interleaved_.resize(strengths_.values.size());
+    pass.workers.For(holders_.size(), [&](std::size_t k) {
+      const int s = holders_[k], level = sources.clusters[s].level;
+      const std::size_t start = strengths_.starts[s], width = WidthOf(s);
+      for (int v = 0; v < pass.width; ++v) {
+        for (int i = 0; i < ranks_[level]; ++i)
+          interleaved_[start + i * pass.width + v] = strengths_.values[start + v * width + i];
       }
+      groups_[s] = {sources.clusters[s].box.centre, 0, points_[level], &interleaved_[start]};
     });
   }
 
@@ -155,10 +173,13 @@ class MultipoleField : public FarField<Real> {
                          target_grids_.basis.GridSize());
   }
 
-  MultipoleLists method_;
+  const MultipoleLists& method_;
   const MultipoleLevels& levels_ = method_.levels;
   const std::vector<int>& ranks_ = method_.ranks;
+  // Of this rank's own points.
   ClusterGrids source_grids_, target_grids_;
+  // The sources' clusters that have proxies here.
+  std::vector<int> holders_;
   // By level.
   std::vector<std::vector<SourcePoint<Real>>> points_;
   std::vector<std::vector<SourcePoint<double>>> exact_points_;
@@ -172,11 +193,11 @@ class MultipoleField : public FarField<Real> {
 }  // namespace
 
 template <class Real>
-std::unique_ptr<FarField<Real>> MakeMultipoleField(const Plan& plan, const PlanSettings& settings, const Pass& pass) {
-  return std::make_unique<MultipoleField<Real>>(plan, settings.accuracy, pass);
+std::unique_ptr<FarField<Real>> MakeMultipoleField(const Plan& plan) {
+  return std::make_unique<MultipoleField<Real>>(plan);
 }
 
-template std::unique_ptr<FarField<float>> MakeMultipoleField(const Plan&, const PlanSettings&, const Pass&);
-template std::unique_ptr<FarField<double>> MakeMultipoleField(const Plan&, const PlanSettings&, const Pass&);
+template std::unique_ptr<FarField<float>> MakeMultipoleField(const Plan&);
+template std::unique_ptr<FarField<double>> MakeMultipoleField(const Plan&);
 
 }  // namespace pafnuty

@@ -1,7 +1,6 @@
 // The grids of one level lie together, and so do their proxies: compression and expansion are dense products.
 
 #include "summation/cluster_grids_cuda.h"
-#include "summation/multipole_lists.h"
 #include "summation/far_field_cuda.h"
 #include "summation/translation_cuda.h"
 
@@ -54,9 +53,9 @@ class MultipoleField : public DeviceFarField<Real> {
   using DeviceFarField<Real>::to, DeviceFarField<Real>::from, DeviceFarField<Real>::lists;
 
  public:
-  MultipoleField(const Sides<Real>& sides, double accuracy, const Pass& pass)
+  MultipoleField(const Sides<Real>& sides, const Workers& workers)
       : DeviceFarField<Real>(sides),
-        method_(*this, accuracy, sizeof(Real) == 4, pass),
+        method_(*sides.plan.interactions->multipole),
         point_starts_(PointStarts()),
         exact_points_(ProxiesOfAllLevels<double>(method_.levels)),
         source_(this->sources, method_.levels, point_starts_, ProxiesOfAllLevels<Real>(method_.levels)),
@@ -64,22 +63,26 @@ class MultipoleField : public DeviceFarField<Real> {
         particle_cluster_(to.groups, source_.proxies.groups, lists, kParticleCluster),
         cluster_particle_(target_.proxies.groups, from.groups, lists, kClusterParticle),
         translations_(point_starts_.size()) {
+    this->degree = method_.levels.nodes - 1;
     for (const auto& skeleton : method_.levels.skeletons) {
       if (skeleton && !expand_.contains(skeleton.get())) expand_[skeleton.get()].Assign(skeleton->expand);
     }
     for (int level = 0; level < this->targets.Levels(); ++level) {
       if (ExpansionSize(level) > 0)
-        translations_[level] = DeviceTranslation(LinksAt(level, pass.workers), ExpansionSize(level));
+        translations_[level] = DeviceTranslation(LinksAt(level, workers), ExpansionSize(level));
     }
   }
-
-  bool Serves(const Kernel& kernel) const override { return method_.Serves(kernel); }
 
   void Begin(const Pass& pass, const Real* strengths) override {
     PairKernel kernel = KernelOf(pass);
     source_.grids.Upward(from, strengths, pass.width, kernel.dipoles);
     source_.values.Reserve(pass.width * source_.proxies.size);
     Convert(source_, pass.width, true);
+    this->essential.CompleteExpansions(
+        true, {source_.values.data(), pass.width * source_.proxies.size}, pass.vectors, [&](int s, int channel) {
+          const Group& group = source_.proxies.groups[s];
+          return std::span(source_.values.data() + channel * source_.proxies.size + group.values, group.count);
+        });
     strengths_ = InPrecision<Real>(source_.values.data(), pass.width * source_.proxies.size, narrow_);
 
     kernel.gradient = false;
@@ -154,7 +157,7 @@ class MultipoleField : public DeviceFarField<Real> {
     translations_[level].Run(KernelOf(pass), points + point_starts_[level], task);
   }
 
-  MultipoleLists method_;
+  const MultipoleLists& method_;
   // Where each level's proxies begin.
   std::vector<std::size_t> point_starts_;
   Array<LocalPoint<double>> exact_points_;
@@ -169,14 +172,11 @@ class MultipoleField : public DeviceFarField<Real> {
 }  // namespace
 
 template <class Real>
-std::unique_ptr<DeviceFarField<Real>> MakeMultipoleField(const Sides<Real>& sides, const PlanSettings& settings,
-                                                         const Pass& pass) {
-  return std::make_unique<MultipoleField<Real>>(sides, settings.accuracy, pass);
+std::unique_ptr<DeviceFarField<Real>> MakeMultipoleField(const Sides<Real>& sides, const Workers& workers) {
+  return std::make_unique<MultipoleField<Real>>(sides, workers);
 }
 
-template std::unique_ptr<DeviceFarField<float>> MakeMultipoleField(const Sides<float>&, const PlanSettings&,
-                                                                   const Pass&);
-template std::unique_ptr<DeviceFarField<double>> MakeMultipoleField(const Sides<double>&, const PlanSettings&,
-                                                                    const Pass&);
+template std::unique_ptr<DeviceFarField<float>> MakeMultipoleField(const Sides<float>&, const Workers&);
+template std::unique_ptr<DeviceFarField<double>> MakeMultipoleField(const Sides<double>&, const Workers&);
 
 }  // namespace pafnuty::cuda

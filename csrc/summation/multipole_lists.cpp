@@ -6,32 +6,27 @@ namespace {
 // Rounding in single-precision translations gives an error of about this.
 constexpr double kSingleAccuracy = 5e-7;
 
-std::shared_ptr<const RadialKernel> CheckedKernel(const FarLists& field, const Pass& pass) {
-  AsRadial(*pass.kernel);
-  const auto &a = field.targets.cube, &b = field.sources.cube;
+MultipoleLevels LevelsOf(const Plan& plan, const RadialKernel& kernel, const Workers& workers) {
+  const auto &a = plan.targets->cube, &b = plan.sources->cube;
   Require(a && b && a->centre == b->centre && a->half_width == b->half_width, "both trees must have the same cube");
-  return std::static_pointer_cast<const RadialKernel>(pass.kernel);
+  return {*plan.targets, *plan.sources, kernel, plan.settings.accuracy, workers};
 }
 
 }  // namespace
 
-MultipoleLists::MultipoleLists(FarLists& field, double accuracy, bool single, const Pass& pass)
-    : kernel_(CheckedKernel(field, pass)),
-      levels(field.targets, field.sources, *kernel_, accuracy, pass.workers),
+MultipoleLists::MultipoleLists(const Plan& plan, const RadialKernel& kernel, const Workers& workers,
+                               InteractionLists& lists)
+    : levels(LevelsOf(plan, kernel, workers)),
       translations(levels.skeletons.size() + 1),
-      single_(single && accuracy >= kSingleAccuracy) {
+      single_(plan.settings.single && plan.settings.accuracy >= kSingleAccuracy) {
+  const Tree &targets = *plan.targets, &sources = *plan.sources;
   for (int level = 0; level < std::ssize(levels.skeletons); ++level) ranks.push_back(levels.Rank(level));
-  field.degree = levels.nodes - 1;
-  field.lists = Traverse(field.targets, field.sources, pass.workers, CubeRule{field.targets, field.sources, ranks});
-  for (std::size_t t = 0; t < field.lists.size(); ++t) {
-    translations[field.targets.clusters[t].level] += field.lists[t][kClusterCluster].size();
-    translations.back() += field.lists[t][kClusterCluster].size();
+  lists = Traverse(targets, sources, workers, CubeRule{targets, sources, ranks});
+  for (std::size_t t = 0; t < lists.size(); ++t) {
+    translations[targets.clusters[t].level] += lists[t][kClusterCluster].size();
+    translations.back() += lists[t][kClusterCluster].size();
   }
-}
-
-bool MultipoleLists::Serves(const Kernel& kernel) const {
-  const KernelParameters &ours = kernel_->parameters, &theirs = kernel.parameters;
-  return AsRadial(kernel).radial == kernel_->radial && theirs.first == ours.first && theirs.table == ours.table;
+  targets.ranks->Reduce(translations);
 }
 
 }  // namespace pafnuty

@@ -3,26 +3,23 @@
 
 #include <map>
 
-#include "summation/far_field.h"
 #include "summation/multipole_levels.h"
+#include "summation/plan.h"
 
 namespace pafnuty {
 
 class MultipoleLists {
-  std::shared_ptr<const RadialKernel> kernel_;
-
  public:
-  // Sets the field's lists and degree. `single` is the precision of its pair interactions.
-  MultipoleLists(FarLists& field, double accuracy, bool single, const Pass& pass);
+  // It sets `lists`.
+  MultipoleLists(const Plan& plan, const RadialKernel& kernel, const Workers& workers, InteractionLists& lists);
 
-  bool Serves(const Kernel& kernel) const;
   // The coarse levels carry most of a long-ranged potential and little of the work, so they keep double precision.
   bool TranslatesInSingle(int level) const { return single_ && 32 * translations[level] > translations.back(); }
 
   MultipoleLevels levels;
   std::vector<int> ranks;
-  // The cluster-cluster pairs of each level, and then of all.
-  std::vector<std::size_t> translations;
+  // The cluster-cluster pairs of each level on all ranks, and then of all levels.
+  std::vector<double> translations;
 
  private:
   bool single_;

@@ -1,15 +1,25 @@
 #include "summation/plan.h"
 
 #include "linalg/block.h"
+#include "summation/interactions.h"
 
 namespace pafnuty {
 
 void Plan::Apply(std::shared_ptr<const Kernel> kernel, int vectors, const double* strengths, double* fields,
                  const Workers& workers) {
   const std::size_t inputs = kernel->inputs, outputs = kernel->outputs;
-  if (sources->Size() == 0 || targets->Size() == 0) {
-    const std::size_t count = targets->Size() * outputs * vectors;
-    return device->on_gpu ? cuda::Zero(fields, count * sizeof(double)) : void(std::fill_n(fields, count, 0.0));
+  const auto clear = [&] { Clear(*device, fields, targets->Size() * outputs * vectors * sizeof(double)); };
+  if (sources->Total() == 0 || targets->Total() == 0) return clear();
+  if (!interactions || !interactions->Serves(*kernel)) {
+    Forget();
+    interactions.reset();
+    interactions = std::make_shared<Interactions>(*this, kernel, workers);
+  }
+  strengths = interactions->essential.WithImports(device->on_gpu, strengths, vectors * inputs);
+  if (settings.method == PF_DIRECT) {
+    pairs = {1.0 * sources->Total() * targets->Total()};
+    // With any other method, even a rank that has no points takes part in the exchange of expansions.
+    if (targets->Size() == 0 || interactions->essential.tree->Size() == 0) return clear();
   }
   for (int done = 0, now; done < vectors; done += now) {
     const int width = vectors - done > 1 && kernel->loops.wide.for_double && HasWidePasses(*kernel) ? kWide : 1;
@@ -32,15 +42,19 @@ pf_status pf_plan_create(pf_handle device, pf_handle targets, pf_handle sources,
     Require(theta >= 0 && theta < 1, "theta must be at least 0 and below 1");
     Require(degree >= 0 && degree < 100, "the degree is out of range");
     Require(method != PF_MULTIPOLE || accuracy > 0, "the accuracy must be positive");
-    const PlanSettings settings{static_cast<pf_method>(method), degree, theta, accuracy};
-    const auto created = From<Device>(device)->on_gpu ? cuda::MakePlan(settings, scalar == PF_REAL32)
+    const bool single = scalar == PF_REAL32;
+    const auto created = From<Device>(device)->on_gpu ? cuda::MakePlan(single)
                          : method == PF_DIRECT        ? MakeDirectPlan()
-                         : scalar == PF_REAL32        ? MakeTreePlan<float>(settings)
-                                                      : MakeTreePlan<double>(settings);
+                         : single                     ? MakeTreePlan<float>()
+                                                      : MakeTreePlan<double>();
+    created->settings = {static_cast<pf_method>(method), degree, theta, accuracy, single};
     created->device = From<Device>(device);
     created->targets = From<Tree>(targets);
     created->sources = From<Tree>(sources);
     Require(!created->sources->grid, "a grid cannot be the sources");
+    const Ranks &to = *created->targets->ranks, &from = *created->sources->ranks;
+    Require(from.count == 1 || to.communicator == from.communicator || (to.count == 1 && method == PF_DIRECT),
+            "the targets must be split over the sources' ranks");
     Return(created, plan);
   });
 }
@@ -65,5 +79,14 @@ pf_status pf_plan_report(pf_handle plan, double report[5]) {
     Require(report != nullptr, "there is no place for the result");
     const auto sum = From<Plan>(plan);
     *std::ranges::copy(sum->pairs, report).out = sum->degree;
+  });
+}
+
+pf_status pf_plan_imports(pf_handle plan, double counts[2]) {
+  return Guarded([&] {
+    Require(counts != nullptr, "there is no place for the result");
+    const auto& interactions = From<Plan>(plan)->interactions;
+    counts[0] = interactions ? interactions->essential.tree->imported.size() : 0;
+    counts[1] = interactions ? interactions->essential.imported_expansions : 0;
   });
 }

@@ -33,35 +33,44 @@ struct Pass {
   }
 };
 
+struct PlanSettings {
+  pf_method method;
+  int degree;
+  double theta, accuracy;
+  // Of the pair interactions.
+  bool single;
+};
+
+class Interactions;
+
 // All that a sum over fixed points needs besides the kernel and the strengths.
 class Plan : public Object {
  public:
-  // Both arrays are on the plan's device, and have a row for each point, in the caller's order.
+  // Both arrays are on the plan's device, and have a row for each of this rank's points: see Tree::Member.
   void Apply(std::shared_ptr<const Kernel> kernel, int vectors, const double* strengths, double* fields,
              const Workers& workers);
 
   std::shared_ptr<const Device> device;
   std::shared_ptr<const Tree> targets, sources;
+  PlanSettings settings{};
+  // For the last kernel.
+  std::shared_ptr<Interactions> interactions;
   // See pf_plan_report.
   std::array<double, 4> pairs{};
   int degree = 0;
 
  private:
   virtual bool HasWidePasses(const Kernel&) const { return true; }
+  // Drops what was built on the interactions.
+  virtual void Forget() {}
   virtual void Run(const Pass& pass) = 0;
-};
-
-struct PlanSettings {
-  pf_method method;
-  int degree;
-  double theta, accuracy;
 };
 
 std::shared_ptr<Plan> MakeDirectPlan();
 template <class Real>
-std::shared_ptr<Plan> MakeTreePlan(const PlanSettings& settings);
+std::shared_ptr<Plan> MakeTreePlan();
 namespace cuda {
-PF_TWIN std::shared_ptr<Plan> MakePlan(const PlanSettings& settings, bool single);
+PF_TWIN std::shared_ptr<Plan> MakePlan(bool single);
 }
 
 }  // namespace pafnuty

@@ -10,20 +10,21 @@ constexpr std::size_t kWantedTiles = 4096, kLeastShare = 1024;
 
 template <class Real>
 class DevicePlan : public Plan {
- public:
-  explicit DevicePlan(const PlanSettings& settings) : settings_(settings) {}
-
- private:
   bool HasWidePasses(const Kernel& kernel) const override {
-    return settings_.method < PF_HERMITE && kernel.outputs == 1;
+    return settings.method < PF_HERMITE && kernel.outputs == 1;
+  }
+
+  void Forget() override {
+    far_.reset();
+    if (sources->IsSplit()) from_.reset();
   }
 
   void Run(const Pass& pass) override {
     Require(pass.kernel->twin.for_double != nullptr, "the kernel was not made for the GPU");
     // A pass that was cancelled may still be at its near field.
     Await(Stream::kMain, Stream::kSide);
-    settings_.method == PF_DIRECT ? PrepareDirect(pass) : PrepareTrees(pass);
-    const std::size_t count = sources->Size();
+    settings.method == PF_DIRECT ? PrepareDirect(pass) : PrepareTrees(pass);
+    const std::size_t count = from_->size;
     Real* strengths = strengths_.Reserve(pass.Inputs() * count);
     GatherStrengths(pass.strengths, pass.strength_stride, pass.vectors * pass.kernel->inputs, from_->order.data(),
                     count, pass.Inputs(), strengths);
@@ -33,6 +34,7 @@ class DevicePlan : public Plan {
     if (far_) far_->Begin(pass, strengths);
     Await(Stream::kMain, Stream::kSide);
     if (far_) far_->AddToLeaves(pass, sums);
+    if (targets->Size() == 0) return;
     ScatterSums(sums, to_->size / targets->Size(), to_->order.data(), targets->Size(), pass.fields, pass.field_stride,
                 pass.vectors * pass.kernel->outputs);
   }
@@ -41,7 +43,7 @@ class DevicePlan : public Plan {
   void PrepareDirect(const Pass& pass) {
     if (to_) return;
     const auto to = std::make_shared<PointSet<Real>>(ParticlesOf<Real>(*targets, true, pass.workers));
-    from_ = std::make_shared<PointSet<Real>>(ParticlesOf<Real>(*sources, true, pass.workers));
+    from_ = std::make_shared<PointSet<Real>>(ParticlesOf<Real>(*interactions->essential.tree, true, pass.workers));
     const std::size_t count = from_->size;
     const std::size_t shares =
         std::clamp<std::size_t>(kWantedTiles * kTileTargets / to->size, 1, count / kLeastShare + 1);
@@ -55,17 +57,16 @@ class DevicePlan : public Plan {
     to->size *= shares;
     from_->device_groups.Assign(from_->groups);
     near_ = PairList(to->groups, from_->groups, lists, kParticleParticle);
-    pairs = {1.0 * count * targets->Size()};
     to_ = to;
   }
 
   void PrepareTrees(const Pass& pass) {
-    if (far_ && far_->Serves(*pass.kernel)) return;
-    far_.reset();
-    if (!from_) from_ = std::make_shared<PointSet<Real>>(ParticlesOf<Real>(*sources, false, pass.workers));
+    if (far_) return;
+    const auto& essential = interactions->essential.tree;
+    if (!from_) from_ = std::make_shared<PointSet<Real>>(ParticlesOf<Real>(*essential, false, pass.workers));
     if (!to_)
-      to_ = targets == sources ? from_
-                               : std::make_shared<PointSet<Real>>(ParticlesOf<Real>(*targets, false, pass.workers));
+      to_ = targets == essential ? from_
+                                 : std::make_shared<PointSet<Real>>(ParticlesOf<Real>(*targets, false, pass.workers));
     auto far = MakeFarField({*this, *to_, *from_}, pass);
     near_ = PairList(to_->groups, from_->groups, far->lists, kParticleParticle);
     far->Report(*this);
@@ -73,16 +74,15 @@ class DevicePlan : public Plan {
   }
 
   std::unique_ptr<DeviceFarField<Real>> MakeFarField(const Sides<Real>& sides, const Pass& pass) const {
-    if (settings_.method == PF_MULTIPOLE) return MakeMultipoleField(sides, settings_, pass);
+    if (settings.method == PF_MULTIPOLE) return MakeMultipoleField(sides, pass.workers);
     if constexpr (sizeof(Real) == 8) {
-      if (settings_.method == PF_HERMITE) return MakeHermiteField(sides, settings_, pass);
-      if (settings_.method >= PF_CARTESIAN) return MakeCartesianField(sides, settings_, pass);
-      if (settings_.method > PF_HERMITE) return MakeTaylorField(sides, settings_, pass);
+      if (settings.method == PF_HERMITE) return MakeHermiteField(sides);
+      if (settings.method >= PF_CARTESIAN) return MakeCartesianField(sides);
+      if (settings.method > PF_HERMITE) return MakeTaylorField(sides, *pass.kernel);
     }
-    return MakeLagrangeField(sides, settings_, pass);
+    return MakeLagrangeField(sides);
   }
 
-  PlanSettings settings_;
   std::shared_ptr<PointSet<Real>> to_, from_;
   PairList near_;
   std::unique_ptr<DeviceFarField<Real>> far_;
@@ -92,9 +92,9 @@ class DevicePlan : public Plan {
 
 }  // namespace
 
-std::shared_ptr<Plan> MakePlan(const PlanSettings& settings, bool single) {
-  if (single) return std::make_shared<DevicePlan<float>>(settings);
-  return std::make_shared<DevicePlan<double>>(settings);
+std::shared_ptr<Plan> MakePlan(bool single) {
+  if (single) return std::make_shared<DevicePlan<float>>();
+  return std::make_shared<DevicePlan<double>>();
 }
 
 }  // namespace pafnuty::cuda

@@ -6,23 +6,19 @@ namespace {
 
 class TaylorField : public FarField<double>, TaylorMethod {
  public:
-  TaylorField(const Plan& plan, const PlanSettings& settings, const Pass& pass)
+  TaylorField(const Plan& plan, const Kernel& kernel)
       : FarField(plan),
-        TaylorMethod(plan, settings, *pass.kernel),
+        TaylorMethod(targets, sources, plan.settings, kernel),
         terms_(TermsUpTo(series_degree)),
         grids_(device, tree, nodes, threshold),
         kernels_(TaylorKernelsFor(device)),
-        series_(tree.clusters.size()) {
-    degree = settings.degree;
-    lists = Traverse(targets, sources, pass.workers, rule);
-  }
-
-  bool Serves(const Kernel& kernel) const override { return IsPair(kernel) == of_pair; }
+        series_(tree.clusters.size()) {}
 
   void Begin(const Pass& pass, const Particles<double>& particles) override {
     if (of_pair) return BeginPair(static_cast<const YukawaPair&>(*pass.kernel), particles, pass.workers);
     const double kappa = KappaOf(*pass.kernel);
     of_sources ? grids_.Upward(particles.strengths.data(), 1, 1, false, pass.workers) : grids_.Clear(1, pass.workers);
+    if (of_sources) grids_.Import(essential);
     coefficients_.assign(grids_.Owners().size() * terms_.size(), 0);
     pass.workers.Within(0, 0.5).ForWithProgress(grids_.Owners().size(), [&](std::size_t k) {
       const int owner = grids_.Owners()[k];
@@ -64,6 +60,7 @@ class TaylorField : public FarField<double>, TaylorMethod {
       strengths[at] = (at % 4 == 0 ? part.charge : part.dipole) * particles.strengths[at / (4 * kParts) * 4 + at % 4];
     }
     grids_.Upward(strengths.data(), 4 * kParts, kParts, true, workers);
+    grids_.Import(essential);
     const int count = terms_.size();
     coefficients_.assign(grids_.Owners().size() * kParts * 4 * count, 0);
     workers.For(grids_.Owners().size() * kParts, [&](std::size_t task) {
@@ -111,8 +108,8 @@ class TaylorField : public FarField<double>, TaylorMethod {
 
 }  // namespace
 
-std::unique_ptr<FarField<double>> MakeTaylorField(const Plan& plan, const PlanSettings& settings, const Pass& pass) {
-  return std::make_unique<TaylorField>(plan, settings, pass);
+std::unique_ptr<FarField<double>> MakeTaylorField(const Plan& plan, const Kernel& kernel) {
+  return std::make_unique<TaylorField>(plan, kernel);
 }
 
 }  // namespace pafnuty

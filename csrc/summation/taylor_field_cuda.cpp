@@ -10,10 +10,10 @@ constexpr int kLongestPiece = 124;
 
 class TaylorField : public DeviceFarField<double>, TaylorMethod {
  public:
-  TaylorField(const Sides<double>& sides, const PlanSettings& settings, const Pass& pass)
-      : DeviceFarField(sides), TaylorMethod(sides.plan, settings, *pass.kernel), grids_(tree, nodes, threshold) {
-    degree = settings.degree;
-    lists = Traverse(targets, sources, pass.workers, rule);
+  TaylorField(const Sides<double>& sides, const Kernel& kernel)
+      : DeviceFarField(sides),
+        TaylorMethod(targets, sources, sides.plan.settings, kernel),
+        grids_(tree, nodes, threshold) {
     const int parts = of_pair ? kYukawaParts : 1, channels = of_pair ? 4 : 1;
     for (int owner : grids_.Owners()) {
       series_.AddList(lists[of_sources ? 0 : owner][kClusterParticle]);
@@ -35,8 +35,6 @@ class TaylorField : public DeviceFarField<double>, TaylorMethod {
     map_.Assign(map);
   }
 
-  bool Serves(const Kernel& kernel) const override { return IsPair(kernel) == of_pair; }
-
   void Begin(const Pass& pass, const double* strengths) override {
     task_.parts =
         of_pair ? static_cast<const YukawaPair&>(*pass.kernel).parts : YukawaParts{{{KappaOf(*pass.kernel), 1, 0, 0}}};
@@ -47,6 +45,7 @@ class TaylorField : public DeviceFarField<double>, TaylorMethod {
     Grids powers = grids_.View();
     powers.values = powers_.Zeros(powers.channels * powers.Stride());
     if (of_sources) {
+      grids_.Import(essential);
       MapGrids(grids_.View(), map_.data(), powers.values);
       return PowersToMoments(task_, powers, series_degree);
     }
@@ -91,9 +90,8 @@ class TaylorField : public DeviceFarField<double>, TaylorMethod {
 
 }  // namespace
 
-std::unique_ptr<DeviceFarField<double>> MakeTaylorField(const Sides<double>& sides, const PlanSettings& settings,
-                                                        const Pass& pass) {
-  return std::make_unique<TaylorField>(sides, settings, pass);
+std::unique_ptr<DeviceFarField<double>> MakeTaylorField(const Sides<double>& sides, const Kernel& kernel) {
+  return std::make_unique<TaylorField>(sides, kernel);
 }
 
 }  // namespace pafnuty::cuda

@@ -9,15 +9,15 @@
 namespace pafnuty {
 
 struct TaylorMethod {
-  TaylorMethod(const Plan& plan, const PlanSettings& settings, const Kernel& kernel)
+  TaylorMethod(const Tree& targets, const Tree& sources, const PlanSettings& settings, const Kernel& kernel)
       : of_pair(IsPair(kernel)),
         of_sources(settings.method == PF_TAYLOR_PARTICLE_CLUSTER),
-        tree(of_sources ? *plan.sources : *plan.targets),
+        tree(of_sources ? sources : targets),
         series_degree(settings.degree + of_pair * YukawaPair::kLostDegrees),
         // A dipole takes a degree of the moments, and a gradient one more of the series.
         nodes(settings.degree + of_pair + 1),
         threshold(CountTerms(nodes - 1)),
-        rule{*plan.targets, *plan.sources, settings.theta, of_sources ? OpeningAngleRule::kNever : threshold,
+        rule{targets, sources, settings.theta, of_sources ? OpeningAngleRule::kNever : threshold,
              of_sources ? threshold : OpeningAngleRule::kNever} {
     Require(of_sources || !of_pair, "this method needs a radial kernel");
   }

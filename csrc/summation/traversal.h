@@ -24,16 +24,19 @@ using InteractionLists = std::vector<std::array<std::vector<int>, 4>>;
 
 inline constexpr std::size_t kMaxInteractions = 500'000'000;
 
-// rule(target, source) gives the Step for two clusters' numbers.
+// rule(target, source) gives the Step for two clusters' numbers. Targets get lists if they have points on this rank, or
+// are marked in `more`.
 template <class Rule>
-InteractionLists Traverse(const Tree& targets, const Tree& sources, const Workers& workers, const Rule& rule) {
+InteractionLists Traverse(const Tree& targets, const Tree& sources, const Workers& workers, const Rule& rule,
+                          const std::vector<bool>& more = {}) {
   InteractionLists lists(targets.clusters.size());
   // What each target leaves to its children.
   std::vector<std::vector<int>> handed(targets.clusters.size());
   std::atomic<std::size_t> total = 0;
-  for (int level = 0; level < targets.Levels() && sources.Size() > 0; ++level) {
+  for (int level = 0; level < targets.Levels() && sources.Total() > 0; ++level) {
     targets.ForLevel(level, workers, [&](int t) {
       const Cluster& target = targets.clusters[t];
+      if (target.own == 0 && (more.empty() || !more[t])) return;
       std::array<std::vector<int>, 4> found;
       std::vector<int> later, pending = level == 0 ? std::vector{0} : handed[target.parent];
       for (std::size_t next = 0; next < pending.size(); ++next) {

@@ -7,15 +7,12 @@ namespace {
 
 template <class Real>
 class TreePlan : public Plan {
- public:
-  explicit TreePlan(const PlanSettings& settings) : settings_(settings) {}
+  bool HasWidePasses(const Kernel&) const override { return settings.method < PF_HERMITE; }
 
- private:
-  bool HasWidePasses(const Kernel&) const override { return settings_.method < PF_HERMITE; }
+  void Forget() override { far_.reset(), placed_ = false; }
 
   void Run(const Pass& pass) override {
-    if (!far_ || !far_->Serves(*pass.kernel)) {
-      far_.reset();
+    if (!far_) {
       far_ = MakeFarField(pass);
       far_->Report(*this);
     }
@@ -35,25 +32,26 @@ class TreePlan : public Plan {
   }
 
   std::unique_ptr<FarField<Real>> MakeFarField(const Pass& pass) const {
-    if (settings_.method == PF_MULTIPOLE) return MakeMultipoleField<Real>(*this, settings_, pass);
+    if (settings.method == PF_MULTIPOLE) return MakeMultipoleField<Real>(*this);
     if constexpr (sizeof(Real) == 8) {
-      if (settings_.method == PF_HERMITE) return MakeHermiteField(*this, settings_, pass.workers);
-      if (settings_.method >= PF_CARTESIAN) return MakeCartesianField(*this, settings_, pass.workers);
-      if (settings_.method > PF_HERMITE) return MakeTaylorField(*this, settings_, pass);
+      if (settings.method == PF_HERMITE) return MakeHermiteField(*this);
+      if (settings.method >= PF_CARTESIAN) return MakeCartesianField(*this);
+      if (settings.method > PF_HERMITE) return MakeTaylorField(*this, *pass.kernel);
     }
-    return MakeLagrangeField<Real>(*this, settings_, pass.workers);
+    return MakeLagrangeField<Real>(*this, pass.workers);
   }
 
   void Gather(const Pass& pass) {
-    const std::size_t count = sources->Size(), inputs = pass.Inputs();
-    particles_.groups.resize(sources->clusters.size());
+    const Tree& tree = far_->sources;
+    const std::size_t count = tree.Size(), inputs = pass.Inputs();
+    particles_.groups.resize(tree.clusters.size());
     particles_.points.resize(count);
     particles_.strengths.clear();
     particles_.strengths.resize(count * inputs);
-    pass.workers.For(sources->leaves.size(), [&](std::size_t task) {
-      const Cluster& leaf = sources->clusters[sources->leaves[task]];
+    pass.workers.For(tree.leaves.size(), [&](std::size_t task) {
+      const Cluster& leaf = tree.clusters[tree.leaves[task]];
       const Box frame = leaf.Bounds();
-      const Tree::Member* members = &sources->members[leaf.begin];
+      const Tree::Member* members = tree.MembersFrom(leaf.begin);
       const std::span points(&particles_.points[leaf.begin], leaf.count);
       Real* strengths = &particles_.strengths[leaf.begin * inputs];
       for (int j = 0; j < leaf.count; ++j) pass.ReadStrengths(members[j].index, strengths + j * inputs);
@@ -61,12 +59,11 @@ class TreePlan : public Plan {
         for (int axis = 0; axis < 3; ++axis) points[j].local[axis] = members[j].position[axis] - frame.centre[axis];
         points[j].core = members[j].core;
       }
-      particles_.groups[sources->leaves[task]] = {frame.centre, frame.Radius(), points, strengths, members};
+      particles_.groups[tree.leaves[task]] = {frame.centre, frame.Radius(), points, strengths, members};
     });
     placed_ = true;
   }
 
-  PlanSettings settings_;
   Particles<Real> particles_;
   bool placed_ = false;
   std::unique_ptr<FarField<Real>> far_;
@@ -75,11 +72,11 @@ class TreePlan : public Plan {
 }  // namespace
 
 template <class Real>
-std::shared_ptr<Plan> MakeTreePlan(const PlanSettings& settings) {
-  return std::make_shared<TreePlan<Real>>(settings);
+std::shared_ptr<Plan> MakeTreePlan() {
+  return std::make_shared<TreePlan<Real>>();
 }
 
-template std::shared_ptr<Plan> MakeTreePlan<float>(const PlanSettings&);
-template std::shared_ptr<Plan> MakeTreePlan<double>(const PlanSettings&);
+template std::shared_ptr<Plan> MakeTreePlan<float>();
+template std::shared_ptr<Plan> MakeTreePlan<double>();
 
 }  // namespace pafnuty

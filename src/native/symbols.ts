@@ -2,7 +2,18 @@
 
 export const ABI_VERSION = 1;
 
-const TREE_PARAMETERS = ["pointer", "buffer", "buffer", "i32", "i32", "buffer", "buffer", "buffer"] as const;
+const TREE_PARAMETERS = [
+  "pointer",
+  "pointer",
+  "pointer",
+  "buffer",
+  "buffer",
+  "i32",
+  "i32",
+  "buffer",
+  "buffer",
+  "buffer",
+] as const;
 const HERMITIAN_PARAMETERS = ["i32", "i32", "i32", "buffer", "buffer", "buffer", "buffer", "buffer"] as const;
 const APPLY_PARAMETERS = ["pointer", "pointer", "pointer", "pointer", "buffer"] as const;
 
@@ -127,13 +138,14 @@ export const SYMBOLS = {
     result: "i32",
   },
   pf_cell_products_add: { parameters: ["pointer", "buffer", "i32", "pointer", "pointer"], result: "i32" },
-  pf_tree_create: { parameters: TREE_PARAMETERS, result: "i32" },
-  pf_tree_create_async: { name: "pf_tree_create", parameters: TREE_PARAMETERS, result: "i32", nonblocking: true },
-  pf_tree_create_grid: {
-    parameters: ["pointer", "buffer", "buffer", "i32", "i32", "buffer", "buffer", "buffer"],
+  pf_tree_split: { parameters: TREE_PARAMETERS, result: "i32" },
+  pf_tree_split_async: { name: "pf_tree_split", parameters: TREE_PARAMETERS, result: "i32", nonblocking: true },
+  pf_tree_split_grid: {
+    parameters: ["pointer", "pointer", "pointer", "buffer", "buffer", "i32", "i32", "buffer", "buffer", "buffer"],
     result: "i32",
     nonblocking: true,
   },
+  pf_tree_own: { parameters: ["pointer", "buffer", "buffer"], result: "i32" },
   pf_tree_census: { parameters: ["pointer", "buffer"], result: "i32" },
   pf_kernel_radial: { parameters: ["pointer", "i32", "f64", "i32", "i32", "buffer"], result: "i32" },
   pf_kernel_tabulated: {
@@ -147,6 +159,7 @@ export const SYMBOLS = {
   pf_plan_apply: { parameters: APPLY_PARAMETERS, result: "i32" },
   pf_plan_apply_async: { name: "pf_plan_apply", parameters: APPLY_PARAMETERS, result: "i32", nonblocking: true },
   pf_plan_report: { parameters: ["pointer", "buffer"], result: "i32" },
+  pf_plan_imports: { parameters: ["pointer", "buffer"], result: "i32" },
   pf_kernel_interface: { parameters: ["pointer", "f64", "f64", "buffer"], result: "i32" },
   pf_boundary_create: { parameters: ["pointer", "pointer", "pointer", "buffer"], result: "i32" },
   pf_boundary_create_galerkin: {

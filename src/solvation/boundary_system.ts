@@ -5,6 +5,7 @@
 
 import type { Operator } from "../linalg/operator.ts";
 import type { PlanMethod, PlanSettings } from "../summation/plan.ts";
+import type { Tree } from "../summation/tree.ts";
 import type { Charges } from "./charges.ts";
 
 export const SCHEMES = ["node-patch", "direct", "taylor", "centroid", "galerkin"] as const;
@@ -58,7 +59,10 @@ export interface SurfaceValues {
   normalDerivative: Float64Array;
 }
 
+/** Its vectors and arrays have the nodes of this rank, unless they say otherwise. */
 export interface BoundarySystem extends Disposable {
+  /** It splits the nodes over the ranks. */
+  readonly nodes: Tree;
   readonly matrix: Operator;
   readonly preconditioner: Operator;
   /** In Å². */
@@ -66,7 +70,8 @@ export interface BoundarySystem extends Disposable {
   /** Each node's share of the area, up to a factor, if the residual is to be an integral and not a sum over nodes. */
   readonly residualShares?: Float64Array;
   sourceTerms(charges: Charges): Float64Array;
-  /** At each charge, in e/Å. */
+  /** At every charge, in e/Å. */
   reactionPotentials(charges: Charges, unknowns: Float64Array): Float64Array;
+  /** From the unknowns of all ranks. */
   surfaceValues(unknowns: Float64Array): SurfaceValues;
 }

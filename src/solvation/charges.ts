@@ -3,7 +3,7 @@ import { COULOMB_KCAL } from "../atoms/units.ts";
 import { InputError } from "../core/errors.ts";
 import type { Job } from "../core/job.ts";
 import type { Device } from "../native/device.ts";
-import { planSum } from "../summation/sum_plan.ts";
+import { planSumOver } from "../summation/sum_plan.ts";
 import { Tree } from "../summation/tree.ts";
 
 const LEAF_SIZE = 64;
@@ -29,8 +29,8 @@ export class Charges implements Disposable {
   }
 
   /** ½ Σ q_i q_j / (ε r_ij) in kcal/mol, over the pairs that do not coincide. */
-  async coulombEnergy({ options }: Device, dielectric: number, { signal }: Job): Promise<number> {
-    using plan = await planSum(this.positions, { tolerance: COULOMB_TOLERANCE, device: options, signal });
+  async coulombEnergy({ options, ranks }: Device, dielectric: number, { signal }: Job): Promise<number> {
+    using plan = await planSumOver(ranks, this.positions, { tolerance: COULOMB_TOLERANCE, device: options, signal });
     return this.energyIn((await plan.apply({ charges: this.values }, { signal })).potentials) / dielectric;
   }
 

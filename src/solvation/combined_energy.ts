@@ -7,6 +7,7 @@ import { Job, type JobOptions } from "../core/job.ts";
 import { checkRange } from "../core/validate.ts";
 import { Device, type DeviceOptions } from "../native/device.ts";
 import { loadLibrary } from "../native/library.ts";
+import { Ranks } from "../native/ranks.ts";
 import { checkShape, MAX_SCALE, Mesher, MIN_SCALE, type SurfaceShape } from "../surface/mesher.ts";
 import { checkMedium, type MediumOptions } from "./medium.ts";
 import { climbLadder, type LadderOutcome, type LadderTerm } from "./mesh_ladder.ts";
@@ -63,14 +64,14 @@ export async function combinedEnergy(
   ) => (checkMolecule(term.molecule), { ...term, medium: checkMedium(term), shape: checkShape(term) }));
   using owned = new DisposableStack();
   await loadLibrary(job);
-  const device = owned.use(new Device(options.device)), terms: LadderTerm[] = [];
+  const device = owned.use(new Device(options.device, Ranks.world())), terms: LadderTerm[] = [];
   let coulombEnergy = 0;
   for (const { molecule, factor, medium, shape } of checked) {
     const twin = checked.findIndex((other) =>
       other.molecule === molecule && other.shape.probe === shape.probe && other.shape.cavities === shape.cavities
     );
     const solute = owned.use(new Solute(molecule, medium, device, job));
-    terms.push({ solute, factor, mesher: terms[twin]?.mesher ?? await Mesher.of(molecule, shape, job) });
+    terms.push({ solute, factor, mesher: terms[twin]?.mesher ?? await Mesher.of(molecule, shape, job, device.ranks) });
     coulombEnergy += factor * await solute.coulombEnergy();
   }
 
@@ -87,7 +88,7 @@ export async function combinedEnergy(
       solute.charges,
       device,
       job,
-      terms[0].mesher.surface.typicalRadius,
+      terms[0].mesher,
     );
     const problem = await solute.solve(mesh, settings, scale);
     failure ??= problem;

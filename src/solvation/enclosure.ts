@@ -8,13 +8,13 @@ import type { Charges } from "./charges.ts";
 
 /** The first charge that the mesh does not enclose exactly once, or -1. */
 export function findStrayCharge(mesh: SurfaceMesh, charges: Charges): number {
-  return windingNumbers(mesh, charges.positions).findIndex((winding) => winding !== 1);
+  return windingNumbers(mesh, charges.positions, charges.tree.ranks).findIndex((winding) => winding !== 1);
 }
 
 /** Throws if a charge of no radius lies in the solvent. `mesh` shows which of those lie in a filled cavity instead. */
 export function checkChargesInside(mesher: Mesher, mesh: SurfaceMesh, charges: Charges): void {
   const { positions: p, atoms, molecule } = charges;
-  const windings = mesher.cavities === "fill" ? windingNumbers(mesh, p) : undefined;
+  const windings = mesher.cavities === "fill" ? windingNumbers(mesh, p, charges.tree.ranks) : undefined;
   atoms.forEach((atom, k) => {
     if (molecule.radii[atom] >= MIN_RADIUS || windings?.[k] === 1) return;
     if (mesher.surface.depth(p[3 * k], p[3 * k + 1], p[3 * k + 2]) >= MIN_RADIUS) return;

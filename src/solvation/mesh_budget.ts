@@ -3,6 +3,7 @@
 import { InputError } from "../core/errors.ts";
 import { gibibytes } from "../core/text.ts";
 import type { Device } from "../native/device.ts";
+import type { Ranks } from "../native/ranks.ts";
 import { MAX_VERTICES } from "../surface/mesh.ts";
 import type { Mesher } from "../surface/mesher.ts";
 import { bytesFor } from "./memory.ts";
@@ -13,17 +14,17 @@ const ROUND_TOLERANCES = [0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05]
 
 export class MeshBudget {
   readonly creased: boolean;
-  readonly typicalRadius: number;
   /** That of the largest surface. */
-  readonly #lead: Mesher;
+  readonly lead: Mesher;
   readonly #memory: number;
+  readonly #ranks: Ranks;
 
   constructor(meshers: Mesher[], device: Device) {
-    this.#lead = meshers.reduce((a, b) => b.estimateVertices(100) > a.estimateVertices(100) ? b : a);
+    this.lead = meshers.reduce((a, b) => b.estimateVertices(100) > a.estimateVertices(100) ? b : a);
     this.#memory = device.freeMemory();
-    this.typicalRadius = this.#lead.surface.typicalRadius;
+    this.#ranks = device.ranks;
     this.creased = meshers.some(({ surface }) =>
-      surface.probe < CREASING_PROBE * this.typicalRadius && surface.accessible.arcCount > 0
+      surface.probe < CREASING_PROBE * this.lead.surface.typicalRadius && surface.accessible.arcCount > 0
     );
   }
 
@@ -44,17 +45,18 @@ export class MeshBudget {
 
   /** Why there can be no mesh at this scale, if there cannot. */
   obstacleTo(scale: number): string | undefined {
-    const vertices = this.#lead.estimateVertices(scale),
+    const vertices = this.lead.estimateVertices(scale),
       needs = `it needs a mesh of about ${Number(vertices.toPrecision(2))} vertices`;
     if (vertices > MAX_VERTICES) return `${needs}, and the limit is ${MAX_VERTICES}`;
-    if (bytesFor(vertices) <= this.#memory) return undefined;
-    return `${needs} and ${gibibytes(bytesFor(vertices))} of memory, and ${gibibytes(this.#memory)} are free`;
+    const bytes = bytesFor(vertices, this.#ranks);
+    if (bytes <= this.#memory) return undefined;
+    return `${needs} and ${gibibytes(bytes)} of memory, and ${gibibytes(this.#memory)} are free`;
   }
 
   /** Of the last mesh. A protein's estimate is below 0.5% at scale 2.25, and falls nearly as h³. */
   #expectedScale(tolerance: number, ignoringCreases = false): number {
     const smooth = Math.max(1, 2.25 * (0.005 / tolerance) ** 0.36);
     const scale = !this.creased ? smooth : ignoringCreases ? Math.max(2, smooth) : Math.max(2, 0.035 / tolerance);
-    return this.#lead.scaleFor(scale, 1000 * smooth ** 2);
+    return this.lead.scaleFor(scale, 1000 * smooth ** 2);
   }
 }

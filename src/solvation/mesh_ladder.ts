@@ -56,7 +56,7 @@ export async function climbLadder(
   let outcome: LadderOutcome | undefined, obstacle: string | undefined;
   for (let step = 1; obstacle === undefined; step++, scale *= Math.SQRT2) {
     const lastTry = step === MAX_RUNGS || budget.obstacleTo(scale * Math.SQRT2) !== undefined;
-    const meshes = await meshAll(terms, scale, budget.typicalRadius, job, lastTry);
+    const meshes = await meshAll(terms, scale, budget.lead, job, lastTry);
     if (meshes === undefined) continue;
     let failure: string | undefined;
     for (const [k, { solute, mesher }] of terms.entries()) {
@@ -90,13 +90,13 @@ export async function climbLadder(
 async function meshAll(
   terms: LadderTerm[],
   scale: number,
-  radius: number,
+  lead: Mesher,
   job: Job,
   lastTry: boolean,
 ): Promise<Map<Mesher, SurfaceMesh> | undefined> {
   const meshes = new Map<Mesher, SurfaceMesh>();
   for (const { solute: { charges }, mesher } of terms) {
-    if (!meshes.has(mesher)) meshes.set(mesher, await mesher.mesh(scale, job, radius));
+    if (!meshes.has(mesher)) meshes.set(mesher, await mesher.mesh(scale, job, lead));
     checkChargesInside(mesher, meshes.get(mesher)!, charges);
     const stray = findStrayCharge(meshes.get(mesher)!, charges);
     if (stray < 0) continue;

@@ -39,7 +39,7 @@ export async function meshAtScale(
   charges: Charges,
   device: Device,
   job: Job,
-  typicalRadius?: number,
+  lead?: Mesher,
 ): Promise<{ mesh: SurfaceMesh; scale: number }> {
   const scale = wanted ?? mesher.scaleFor(2, 6000), vertices = mesher.estimateVertices(scale);
   if (vertices <= MAX_VERTICES) {
@@ -49,7 +49,7 @@ export async function meshAtScale(
       (share) => `Use a scale of at most ${Number((0.9 * scale * Math.sqrt(share)).toPrecision(2))}`,
     );
   }
-  const mesh = await mesher.mesh(scale, job, typicalRadius);
+  const mesh = await mesher.mesh(scale, job, lead);
   checkChargesInside(mesher, mesh, charges);
   const stray = findStrayCharge(mesh, charges);
   if (stray >= 0) throw charges.fault(stray, `lies outside the mesh at scale ${scale}`, "Raise the scale");
@@ -57,10 +57,10 @@ export async function meshAtScale(
 }
 
 function checkMemory(vertices: number, device: Device, remedy: (shareThatFits: number) => string): void {
-  const needed = bytesFor(vertices), free = device.freeMemory();
+  const needed = bytesFor(vertices, device.ranks), atRest = bytesFor(0, device.ranks), free = device.freeMemory();
   if (needed <= free) return;
   const cause = `a mesh of ${vertices} vertices needs about ${gibibytes(needed)} of memory, but ${
     gibibytes(free)
   } are free`;
-  throw new InputError(cause, remedy(Math.max(0, free - bytesFor(0)) / (needed - bytesFor(0))));
+  throw new InputError(cause, remedy(Math.max(0, free - atRest) / (needed - atRest)));
 }

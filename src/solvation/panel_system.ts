@@ -23,6 +23,7 @@ const CLOSENESS = 2;
 const CUBE_LEAF_SIZE = 128;
 
 export class PanelSystem implements BoundarySystem {
+  readonly nodes: Tree;
   readonly preconditioner: Operator;
   readonly matrix: BoundaryOperator;
   readonly area: number;
@@ -45,7 +46,7 @@ export class PanelSystem implements BoundarySystem {
     // The singular rules need the flat normals. Collocation takes those of TABI-PB, whose energies it reproduces.
     const panels = new Panels(mesh, order ? "flat" : "interpolated");
     const treeOf = (rule: Rule): Tree => owned.use(Tree.of(device, panels.points(rule), settings.leafSize));
-    const centroids = treeOf(CENTROID_RULE);
+    const centroids = this.nodes = treeOf(CENTROID_RULE);
     this.area = panels.areas.reduce((sum, area) => sum + area, 0);
     this.#device = device;
     this.#medium = medium;
@@ -60,10 +61,10 @@ export class PanelSystem implements BoundarySystem {
     if (order) {
       const rules = [0, 1, 2, 3].map((shared) => pairRule(shared, order));
       points = owned.use(treeOfCubes(device, panels.points(order === 1 ? this.#rule : THREE_POINT_RULE)));
-      galerkin = { centroids, corners: panels.corners, rules, closeness: CLOSENESS };
+      galerkin = { centroids, corners: centroids.pick(panels.corners, 9), rules, closeness: CLOSENESS };
     }
     using plan = new Plan(device, points, points, settings.summation);
-    using nodes = Block.from(device, this.#nodes(), NODE_WIDTH);
+    using nodes = Block.from(device, centroids.pick(this.#rows(), NODE_WIDTH), NODE_WIDTH);
     this.matrix = owned.use(new BoundaryOperator(plan, this.#kernel, nodes, galerkin));
     this.preconditioner = this.matrix.preconditioner(settings.preconditioner);
     this.#owned = owned.move();
@@ -79,11 +80,11 @@ export class PanelSystem implements BoundarySystem {
       terms[2 * i] += weight * fields[at];
       for (let axis = 0; axis < 3; axis++) terms[2 * i + 1] += weight * normals[3 * i + axis] * fields[at + 1 + axis];
     });
-    return terms;
+    return this.nodes.pick(terms, 2);
   }
 
-  /** At each charge, in e/Å. */
-  reactionPotentials(charges: Charges, unknowns: Float64Array): Float64Array {
+  reactionPotentials(charges: Charges, own: Float64Array): Float64Array {
+    const unknowns = this.nodes.collect(own, 2);
     const { normals, areas } = this.#panels, [uScale, vScale] = this.#scales;
     const layers = new Float64Array(4 * this.#tree.count);
     this.#forEachPoint((i, at, weight) => {
@@ -114,7 +115,7 @@ export class PanelSystem implements BoundarySystem {
     }
   }
 
-  #nodes(): Float64Array {
+  #rows(): Float64Array {
     const { normals, areas } = this.#panels, nodes = new Float64Array(NODE_WIDTH * areas.length).fill(1);
     for (let i = 0, at = 0; i < areas.length; i++, at += NODE_WIDTH) {
       for (let axis = 0; axis < 3; axis++) nodes[at + axis] = normals[3 * i + axis];

@@ -25,6 +25,7 @@ export class Solute implements Disposable {
   #coulombEnergy?: number;
 
   constructor(molecule: Molecule, medium: Medium, device: Device, job: Job) {
+    device.ranks.agree("molecules or media", molecule.positions, molecule.charges, molecule.radii, medium);
     this.charges = new Charges(molecule, device);
     this.medium = medium;
     this.#device = device;

@@ -4,6 +4,7 @@ import { Job, JOB_KEYS, type JobOptions } from "../core/job.ts";
 import { checkKeys, checkRange } from "../core/validate.ts";
 import { Device, type DeviceOptions } from "../native/device.ts";
 import { loadLibrary } from "../native/library.ts";
+import { Ranks } from "../native/ranks.ts";
 import type { SurfaceMesh } from "../surface/mesh.ts";
 import { checkShape, MAX_SCALE, Mesher, MIN_SCALE, type SurfaceShape } from "../surface/mesher.ts";
 import type { SolverSettings } from "./boundary_system.ts";
@@ -70,7 +71,7 @@ export async function solvationEnergy(molecule: Molecule, options: SolvationOpti
   const { medium, shape, tolerance, settings } = checkSolvationOptions(options), job = new Job(options);
   checkMolecule(molecule);
   await loadLibrary(job);
-  using device = new Device(options.device);
+  using device = new Device(options.device, Ranks.world());
   using solute = new Solute(molecule, medium, device, job);
 
   let result: SolvationResult, failure: string | undefined;
@@ -81,11 +82,17 @@ export async function solvationEnergy(molecule: Molecule, options: SolvationOpti
           adoptMesh(options.mesh!, shape.cavities, solute.charges, device)),
         scale: undefined,
       }
-      : await meshAtScale(await Mesher.of(molecule, shape, job), options.scale, solute.charges, device, job);
+      : await meshAtScale(
+        await Mesher.of(molecule, shape, job, device.ranks),
+        options.scale,
+        solute.charges,
+        device,
+        job,
+      );
     failure = await solute.solve(mesh, settings, scale);
     result = await solute.result(solute.shares[0], null, !failure, options.mesh ? { cavities: shape.cavities } : shape);
   } else {
-    const term = { solute, mesher: await Mesher.of(molecule, shape, job), factor: 1 };
+    const term = { solute, mesher: await Mesher.of(molecule, shape, job, device.ranks), factor: 1 };
     // The promise is about the exact energy, which may be smaller than this one by the error.
     const allowed = (energy: number): number => Math.max(NEGLIGIBLE, tolerance * Math.abs(energy) / (1 + tolerance));
     const outcome = await climbLadder([term], { tolerance, allowed, solver: options }, device, job);

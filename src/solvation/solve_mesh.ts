@@ -3,6 +3,7 @@ import { gmres, type GmresResult } from "../linalg/gmres.ts";
 import type { Operator } from "../linalg/operator.ts";
 import { Block } from "../native/block.ts";
 import type { Device } from "../native/device.ts";
+import type { Ranks } from "../native/ranks.ts";
 import type { SurfaceMesh } from "../surface/mesh.ts";
 import { transfer } from "../surface/transfer.ts";
 import type { BoundarySystem, SolverSettings, SurfaceValues } from "./boundary_system.ts";
@@ -58,10 +59,11 @@ export async function solveOnMesh(
 ): Promise<MeshSolution> {
   const coarser = previous?.slow ? previous : undefined;
   const detail = `${mesh.positions.length / 3} vertices`;
+  device.ranks.agree("meshes or settings", mesh.positions.length, mesh.positions.subarray(0, 3000), settings);
   checkSchemeCost(settings, mesh.positions.length / 3, device);
   using system = await job.phase("setup", detail, () => discretise(mesh, medium, settings, device));
   const terms = await job.phase("setup", detail, () => system.sourceTerms(charges));
-  const tolerance = settings.residual, rowWeights = weightsOf(terms, medium, system.residualShares);
+  const tolerance = settings.residual, rowWeights = weightsOf(device.ranks, terms, medium, system.residualShares);
   using weights = Block.from(device, rowWeights);
   using inverseWeights = Block.from(device, rowWeights.map((weight) => 1 / weight));
   using sources = Block.from(device, terms);
@@ -70,7 +72,8 @@ export async function solveOnMesh(
   sources.scaleRows(weights);
   if (coarser) {
     const spacing = Math.sqrt(2 * coarser.area / coarser.unknowns.length);
-    unknowns.write(await job.phase("setup", detail, () => transfer(coarser.unknowns, 2, coarser.mesh, spacing, mesh)));
+    const own = { positions: system.nodes.pick(mesh.positions, 3), normals: system.nodes.pick(mesh.normals, 3) };
+    unknowns.write(await job.phase("setup", detail, () => transfer(coarser.unknowns, 2, coarser.mesh, spacing, own)));
   }
   const matrix: Operator = {
     apply(x: Block, y: Block): void {
@@ -98,8 +101,8 @@ export async function solveOnMesh(
           `${detail}, iteration ${iteration}, residual ${residual.toExponential(1)}`,
         ),
     }));
-  const solved = unknowns.read();
-  const reactionPotentials = await job.phase("energy", detail, () => system.reactionPotentials(charges, solved));
+  const own = unknowns.read(), solved = system.nodes.collect(own, 2);
+  const reactionPotentials = await job.phase("energy", detail, () => system.reactionPotentials(charges, own));
   const energy = charges.energyIn(reactionPotentials);
   const values = system.surfaceValues(solved), slow = coarser !== undefined || outcome.iterations > FEW_ITERATIONS;
   return { ...outcome, energy, reactionPotentials, mesh, unknowns: solved, slow, values, area: system.area };
@@ -109,9 +112,11 @@ export async function solveOnMesh(
  * Of each row in the residual. The equations' sizes differ by the length |S1|/|S2|. Where that is many Debye lengths, a
  * plain sum hides errors of the second that the salt carries into the energy, so that one weighs more.
  */
-function weightsOf(terms: Float64Array, { kappa }: Medium, shares?: Float64Array): Float64Array {
-  const weights = terms.map((_, at) => shares ? Math.sqrt(Math.max(shares[at >> 1], 1e-12)) : 1), squares = [0, 0];
+function weightsOf(ranks: Ranks, terms: Float64Array, { kappa }: Medium, shares?: Float64Array): Float64Array {
+  const weights = terms.map((_, at) => shares ? Math.sqrt(Math.max(shares[at >> 1], 1e-12)) : 1),
+    squares = new Float64Array(2);
   for (let at = 0; at < terms.length; at++) squares[at & 1] += (weights[at] * terms[at]) ** 2;
+  ranks.sum(squares);
   const ofFlux = Math.max(1, 2 * kappa * Math.sqrt(squares[0] / squares[1]) || 1);
   return weights.map((weight, at) => at & 1 ? ofFlux * weight : weight);
 }

@@ -3,6 +3,7 @@
 
 import { Job } from "../core/job.ts";
 import { Device } from "../native/device.ts";
+import { Ranks } from "../native/ranks.ts";
 import { jitter, jointBounds, type Points, type StoredPoints } from "./points.ts";
 import { Tree } from "./tree.ts";
 
@@ -25,7 +26,7 @@ export async function chooseCube(
   using device = Device.host(1);
   for (let first = 0; first < cubes.length; first += threads) {
     const builds = cubes.slice(first, first + threads).map((cube) =>
-      Tree.build(device, sample, sampleLeafSize, cube, new Job())
+      Tree.build(device, sample, sampleLeafSize, { cube }, new Job())
     );
     works.push(...(await Promise.all(builds)).map(workOn));
     await job.report(0);
@@ -36,7 +37,7 @@ export async function chooseCube(
 /** The same on this thread, for targets that are the sources. */
 export function chooseCubeNow(device: Device, points: StoredPoints, leafSize: number): Float64Array {
   const { cubes, sample, sampleLeafSize, workOn } = trialOf(points, points, leafSize);
-  const works = cubes.map((cube) => workOn(Tree.of(device, sample, sampleLeafSize, { cube })));
+  const works = cubes.map((cube) => workOn(Tree.of(device.over(Ranks.ALONE), sample, sampleLeafSize, { cube })));
   return cubes[works.indexOf(Math.min(...works))];
 }
 

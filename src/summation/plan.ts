@@ -60,41 +60,67 @@ export interface PairCounts {
   clusterCluster: number;
 }
 
-/** Sums kernels between two fixed sets of points, with settings that the caller has chosen. */
+/**
+ * Sums kernels between two fixed sets of points, with settings that the caller has chosen. If the trees are split over
+ * ranks, all of those make each call together.
+ */
 export class Plan extends Handle {
   readonly #device: Device;
-  readonly #targetCount: number;
+  readonly #targets: Tree;
+  readonly #sources: Tree;
 
   constructor(device: Device, targets: Tree, sources: Tree, settings: PlanSettings<PlanMethod>) {
     const { method, precision, degree = 0, theta = 0, accuracy = 0 } = settings;
     const choices = [PLAN_METHODS.indexOf(method), SCALARS.indexOf(precision), degree, theta, accuracy] as const;
     super((result) => native().pf_plan_create(device.pointer, targets.pointer, sources.pointer, ...choices, result));
     this.#device = device;
-    this.#targetCount = targets.count;
+    this.#targets = targets;
+    this.#sources = sources;
   }
 
   /** The fields at each target from the strengths of each source, both with one row a point. */
   sum(kernel: Kernel, strengths: Float64Array): Float64Array {
+    return this.#collect(this.sumOwn(kernel, this.#sources.pick(strengths, kernel.inputs)), kernel.outputs);
+  }
+
+  /** The same between the rows that this rank has of both trees. */
+  sumOwn(kernel: Kernel, strengths: Float64Array): Float64Array {
     using input = Block.from(this.#device, strengths, kernel.inputs);
-    using output = new Block(this.#device, this.#targetCount, kernel.outputs);
-    this.apply(kernel, input, output);
+    using output = new Block(this.#device, this.#targets.own, kernel.outputs);
+    this.applyOwn(kernel, input, output);
     return output.read();
   }
 
-  /** The same between blocks on the device, for any number of vectors side by side in each row. */
+  /** Between blocks on the device with a row for every point, for any number of vectors side by side in each row. */
   apply(kernel: Kernel, strengths: Block, fields: Block): void {
+    if (this.#sources.ranks.count * this.#targets.ranks.count === 1) return this.applyOwn(kernel, strengths, fields);
+    using input = Block.from(this.#device, this.#sources.pick(strengths.read(), strengths.width), strengths.width);
+    using output = new Block(this.#device, this.#targets.own, fields.width);
+    this.applyOwn(kernel, input, output);
+    fields.write(this.#collect(output.read(), fields.width));
+  }
+
+  /** The same between this rank's rows. Only what its targets need passes between the ranks. */
+  applyOwn(kernel: Kernel, strengths: Block, fields: Block): void {
     check(native().pf_plan_apply(this.pointer, kernel.pointer, strengths.pointer, fields.pointer, null));
   }
 
-  /** The same on another thread, with the fields read back. */
+  /** From this rank's strengths to the fields at all targets, on another thread. */
   async sumVectors(kernel: Kernel, strengths: Block, job: Job): Promise<Float64Array> {
-    using output = new Block(this.#device, this.#targetCount, strengths.width / kernel.inputs * kernel.outputs);
+    using output = new Block(this.#device, this.#targets.own, strengths.width / kernel.inputs * kernel.outputs);
     await monitored(
       job,
       (monitor) =>
         native().pf_plan_apply_async(this.pointer, kernel.pointer, strengths.pointer, output.pointer, monitor),
     );
-    return output.read();
+    return this.#collect(output.read(), output.width);
+  }
+
+  /** What this rank got from the others in the last application. */
+  imports(): { sources: number; expansions: number } {
+    const counts = new Float64Array(2);
+    check(native().pf_plan_imports(this.pointer, counts));
+    return { sources: counts[0], expansions: counts[1] };
   }
 
   /** Of the last application. */
@@ -103,5 +129,10 @@ export class Plan extends Handle {
     check(native().pf_plan_report(this.pointer, numbers));
     const [particleParticle, particleCluster, clusterParticle, clusterCluster, degree] = numbers;
     return { pairs: { particleParticle, particleCluster, clusterParticle, clusterCluster }, degree };
+  }
+
+  /** Targets that are whole on every rank have the fields of that rank's sources. */
+  #collect(fields: Float64Array, width: number): Float64Array {
+    return this.#targets.ranks.count > 1 ? this.#targets.collect(fields, width) : this.#sources.ranks.sum(fields);
   }
 }

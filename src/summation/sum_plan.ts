@@ -7,12 +7,13 @@ import { checkKeys } from "../core/validate.ts";
 import { Block } from "../native/block.ts";
 import { Device } from "../native/device.ts";
 import { loadLibrary } from "../native/library.ts";
+import { Ranks } from "../native/ranks.ts";
 import { chooseCube } from "./cube.ts";
 import { ErrorSample } from "./error_sample.ts";
 import { GridPoints } from "./grid.ts";
 import type { Channels, Kernel } from "./kernel.ts";
 import { DIRECT, type PairCounts, Plan, type PlanSettings, type SumMethod } from "./plan.ts";
-import { type Points, StoredPoints } from "./points.ts";
+import { outlineOf, type Points, StoredPoints } from "./points.ts";
 import { type Fields, type PackedStrengths, packStrengths, type Strengths, unpackFields } from "./strengths.ts";
 import { SumKernels } from "./sum_kernels.ts";
 import { type ApplyOptions, checkSumOptions, type Request, type SumOptions } from "./sum_options.ts";
@@ -59,8 +60,18 @@ const SINGLE_PEAK = 100, SINGLE_UNDERFLOW = 1e-20;
 const MAX_ROUNDS = 20;
 const MAX_VALUES = 2 ** 30;
 
+/** The end of the last piece of work on a plan, or on a group of ranks, whose messages must not mix. */
+const lastTurns = new WeakMap<object, Promise<unknown>>();
+
+function inTurn<Result>(own: object, ranks: Ranks, work: () => Promise<Result>): Promise<Result> {
+  const key = ranks.count > 1 ? ranks : own, turn = (lastTurns.get(key) ?? Promise.resolve()).then(work);
+  lastTurns.set(key, turn.then(() => {}, () => {}));
+  return turn;
+}
+
 /**
  * Plans sums over `sources`, which holds x, y, z of each. The caller must not change the points while the plan lives.
+ * Under `mpirun` every rank makes the same calls with all the points, does its share, and gets the whole result.
  *
  * @example
  * ```ts
@@ -72,7 +83,16 @@ const MAX_VALUES = 2 ** 30;
  * assert(Math.abs(potentials[0] - 3 / 2) < 1e-6 && Math.abs(potentials[1] - 1 / 2) < 1e-6);
  * ```
  */
-export async function planSum(sources: Float64Array, options: SumOptions = {}): Promise<SumPlan> {
+export function planSum(sources: Float64Array, options: SumOptions = {}): Promise<SumPlan> {
+  return planSumOver(undefined, sources, options);
+}
+
+/** The same on some ranks. Default: all. */
+export async function planSumOver(
+  group: Ranks | undefined,
+  sources: Float64Array,
+  options: SumOptions = {},
+): Promise<SumPlan> {
   const job = new Job(options), from = new StoredPoints(sources, "source"), given = options.targets ?? sources;
   const to = given === sources
     ? from
@@ -84,23 +104,26 @@ export async function planSum(sources: Float64Array, options: SumOptions = {}): 
   const kernels = owned.use(new SumKernels(options.kernel ?? { name: "coulomb" }, from, to, request.tolerance));
   kernels.check(method, { dipoles: false, gradient: false });
   await loadLibrary(job);
-  const device = owned.use(new Device(options.device));
+  const ranks = group ?? Ranks.world(), device = owned.use(new Device(options.device, ranks));
   const leafSize = options.leafSize ?? leafSizeFor(request.settings, request.tolerance, kernels.costliness);
   // Leaves of about the same volume, when one side has many more points.
   const balance = method === "multipole" && !options.leafSize
     ? Math.min(8, Math.max(1 / 8, Math.sqrt(from.count / to.count || 1)))
     : 1;
-  const trees = await job.phase("plan", "building the trees", async (): Promise<[Tree, Tree]> => {
+  // A direct sum needs no messages until its end, if only its larger side is split.
+  const [ofSources, ofTargets] = [from.count >= to.count, from.count < to.count]
+    .map((larger) => method !== "direct" || larger ? device : device.over(Ranks.ALONE));
+  const build = async (): Promise<[Tree, Tree]> => {
+    ranks.agree("points or settings", outlineOf(from), outlineOf(to), request, kernels.choice, leafSize);
     const cube = method === "multipole"
       ? await chooseCube(device.threads, from, to, leafSize * balance, job)
       : undefined;
-    const sourceTree = owned.use(await Tree.build(device, sources, Math.ceil(leafSize * balance), cube, job));
-    const points = to instanceof GridPoints ? to : to.coordinates;
-    return [
-      to === from ? sourceTree : owned.use(await Tree.build(device, points, Math.ceil(leafSize / balance), cube, job)),
-      sourceTree,
-    ];
-  });
+    const sourceTree = owned.use(await Tree.build(ofSources, sources, Math.ceil(leafSize * balance), { cube }, job));
+    if (to === from && ofTargets === ofSources) return [sourceTree, sourceTree];
+    const points = to instanceof GridPoints ? to : to.coordinates, sharing = { cube, sources: sourceTree };
+    return [owned.use(await Tree.build(ofTargets, points, Math.ceil(leafSize / balance), sharing, job)), sourceTree];
+  };
+  const trees = await inTurn(job, ranks, () => job.phase("plan", "building the trees", build));
   return new CheckedPlan(owned.move(), device, trees, [to, from], kernels, request);
 }
 
@@ -118,7 +141,6 @@ class CheckedPlan implements SumPlan {
   #disposed = false;
   /** Applications take turns, since they share the native plan. */
   #running = 0;
-  #last: Promise<unknown> = Promise.resolve();
 
   constructor(
     owned: DisposableStack,
@@ -165,12 +187,14 @@ class CheckedPlan implements SumPlan {
       : new SumKernels(options.kernel, this.#points[1], this.#points[0], this.#request.tolerance);
     const kernels = other ?? this.#kernels;
     kernels.check(this.#request.settings.method, channels);
-    using strengths = Block.from(this.#device, rows, vectors.length * (dipoles ? 4 : 1));
+    const width = vectors.length * (dipoles ? 4 : 1), { ranks } = this.#device;
+    using strengths = Block.from(this.#device, this.#trees[1].pick(rows, width), width);
     this.#running++;
-    const turn = this.#last.then(() => this.#sum(strengths, packed, kernels, channels, job));
-    this.#last = turn.catch(() => {});
     try {
-      return await turn;
+      return await inTurn(this, ranks, () => {
+        ranks.agree("strengths or settings", packed.norms, packed.peak, channels, kernels.choice);
+        return this.#sum(strengths, packed, kernels, channels, job);
+      });
     } finally {
       if (--this.#running === 0 && this.#disposed) this.#owned.dispose();
     }
@@ -253,7 +277,7 @@ class CheckedPlan implements SumPlan {
     if (!sample.finite) return NaN;
     if (this.#settings.method === "direct") return 0;
     using targets = Tree.of(
-      this.#device,
+      this.#device.over(Ranks.ALONE),
       Float64Array.from(sample.indices.flatMap((index) => this.#points[0].at(index))),
       256,
     );

@@ -1,7 +1,8 @@
 // The boundary of a union of balls: which parts of each sphere, and of each circle where two meet, lie in no other ball.
 // With the atoms grown by the probe radius, these are the places where the probe's centre can rest against the molecule.
 
-import { withRoom } from "../core/arrays.ts";
+import { concatenate, withRoom } from "../core/arrays.ts";
+import type { Ranks } from "../native/ranks.ts";
 import { BallCells } from "./ball_cells.ts";
 
 /** Numbers stored for an arc: centre, unit vector to its middle, unit tangent there, radius, cos and sin of half its angle. */
@@ -59,7 +60,7 @@ export class AccessibleSurface {
   #open = new Float64Array(512);
   #openLength = 0;
 
-  /** `balls` comes from `outerBalls`. Call `addBall` for 0, 1, 2, ... to fill the object. */
+  /** `balls` comes from `outerBalls`. Call `addBall` for each of this rank's in turn, and then `join`. */
   constructor(balls: Float64Array) {
     const count = balls.length / 4;
     let largest = 0;
@@ -79,6 +80,19 @@ export class AccessibleSurface {
     for (let cap = 0; cap < count; cap++) {
       if (this.#capBalls[cap] > ball) this.#addArcs(ball, cap);
     }
+  }
+
+  /** Each rank has added the balls from its `first` up to its `end`, where the next one began. */
+  join(ranks: Ranks, first: number, end: number): void {
+    if (ranks.count === 1) return;
+    const { capStarts, exposed } = this;
+    this.caps = concatenate(ranks.gather(this.caps.subarray(0, CAP * capStarts[end])));
+    this.arcs = concatenate(ranks.gather(this.arcs.subarray(0, ARC * this.arcCount)));
+    this.arcBalls = concatenate(ranks.gather(this.arcBalls.subarray(0, 2 * this.arcCount)));
+    this.arcCount = this.arcBalls.length / 2;
+    const counts = capStarts.subarray(first, end).map((start, k) => capStarts[first + k + 1] - start);
+    concatenate(ranks.gather(counts)).forEach((count, ball) => capStarts[ball + 1] = capStarts[ball] + count);
+    exposed.set(ranks.max(Float64Array.from(exposed)));
   }
 
   /** Files the ball's caps by size. */

@@ -2,13 +2,14 @@
 
 import { groupByKey } from "../core/arrays.ts";
 import { GridIndex } from "../core/grid_index.ts";
-import type { SurfaceMesh } from "./mesh.ts";
+import { Ranks } from "../native/ranks.ts";
+import { ownTriangles, type SurfaceMesh } from "./mesh.ts";
 
 /** For each point 1 inside the solute and 0 in the solvent. Other values mean overlapping or misoriented parts. */
-export function windingNumbers(mesh: SurfaceMesh, points: Float64Array): Int32Array {
-  const windings = new Int32Array(points.length / 3);
-  forEachCrossing(mesh, points, (point, _vertex, sign) => windings[point] += sign);
-  return windings;
+export function windingNumbers(mesh: SurfaceMesh, points: Float64Array, ranks: Ranks = Ranks.ALONE): Int32Array {
+  const windings = new Float64Array(points.length / 3);
+  forEachCrossing(ownTriangles(mesh, ranks), points, (point, _vertex, sign) => windings[point] += sign);
+  return new Int32Array(ranks.sum(windings));
 }
 
 /** Calls `visit` with one vertex of each triangle above each point, and +1 if the triangle faces up or -1 if down. */

@@ -2,33 +2,55 @@
 
 import { withRoom } from "../core/arrays.ts";
 import type { Job } from "../core/job.ts";
+import type { Ranks } from "../native/ranks.ts";
 import { ARC } from "./accessible_surface.ts";
 import { cubeTriangles, FACE_CORNERS } from "./cube_cases.ts";
 import { type ExcludedSurface, ON_SURFACE } from "./excluded_surface.ts";
 import { GridIndex } from "../core/grid_index.ts";
-import { selectTriangles, type SurfaceMesh } from "./mesh.ts";
+import { selectWithSources, type SurfaceMesh } from "./mesh.ts";
+import type { Regions } from "./regions.ts";
 
 /** In cells. Grid planes then avoid the round coordinates and the symmetry planes of hand-made input. */
 const GRID_OFFSET = [0.2071, 0.3660, 0.1180];
 const FACE_MASKS = Uint8Array.from(FACE_CORNERS, (corners) => corners.reduce((mask, c) => mask | 1 << c, 0));
 const CUBES_PER_REPORT = 20_000;
 
-/** A closed, oriented manifold mesh with its vertices on the surface. Its triangles have any shape. */
+/** The numbers that name an edge of the grid: i, j, k of the node that it leaves, and its axis. */
+export const EDGE_WIDTH = 4;
+
+export interface Contour {
+  mesh: SurfaceMesh;
+  /** Of each vertex, if there are several regions. */
+  gridEdges: Int32Array;
+}
+
+/**
+ * An oriented manifold mesh with its vertices on the surface. Its triangles have any shape. Each rank gets those in the
+ * cubes of its region, and together they are closed.
+ */
 export async function contour(
   surface: ExcludedSurface,
   spacing: number,
   atomPositions: Float64Array,
   expectedVertices: number,
+  regions: Regions,
+  ranks: Ranks,
   job: Job,
-): Promise<SurfaceMesh> {
-  const tracer = new Tracer(surface, spacing);
+): Promise<Contour> {
+  const tracer = new Tracer(surface, spacing, regions, ranks);
   for (let at = 0; at < atomPositions.length; at += 3) {
     tracer.anchor(atomPositions[at], atomPositions[at + 1], atomPositions[at + 2]);
   }
   const { balls, accessible: { arcs, arcBalls, arcCount, capStarts, exposed } } = surface;
+  const follow = async (): Promise<void> => {
+    while (!tracer.follow(CUBES_PER_REPORT)) {
+      await job.report(0.6 * regions.count * tracer.vertexCount / expectedVertices, "tracing");
+    }
+  };
   const seed = async (ball: number, x: number, y: number, z: number): Promise<void> => {
+    if (regions.at(x, y, z) !== ranks.index) return;
     tracer.seed(ball, x, y, z);
-    while (!tracer.follow(CUBES_PER_REPORT)) await job.report(0.6 * tracer.vertexCount / expectedVertices, "tracing");
+    await follow();
   };
   // Every part of the surface that touches an atom has an arc, or is a whole sphere.
   for (let arc = 0, at = 0; arc < arcCount; arc++, at += ARC) {
@@ -43,7 +65,8 @@ export async function contour(
       await seed(ball, balls[at] + balls[at + 3], balls[at + 1], balls[at + 2]);
     }
   }
-  return tracer.mesh();
+  while (tracer.handOver()) await follow();
+  return tracer.contour();
 }
 
 class Tracer {
@@ -68,14 +91,30 @@ class Tracer {
   #queue = new Int32Array(1024);
   #queueLength = 0;
   readonly #corners = new Int32Array(8);
+  readonly #regions: Regions;
+  readonly #ranks: Ranks;
+  /** For each other rank, i, j, k of the cubes at which the surface has entered its region. */
+  readonly #leads: number[][];
 
-  constructor(surface: ExcludedSurface, spacing: number) {
+  constructor(surface: ExcludedSurface, spacing: number, regions: Regions, ranks: Ranks) {
     this.#surface = surface;
     this.#spacing = spacing;
+    this.#regions = regions;
+    this.#ranks = ranks;
+    this.#leads = Array.from({ length: ranks.count }, () => []);
+  }
+
+  /** Queues the cubes that other ranks have come to. Returns whether there were any, on any rank. */
+  handOver(): boolean {
+    if (this.#ranks.max(Number(this.#leads.some(({ length }) => length > 0))) === 0) return false;
+    for (const cubes of this.#ranks.exchange(this.#leads.map((leads) => Int32Array.from(leads.splice(0))))) {
+      for (let at = 0; at < cubes.length; at += 3) this.#enqueue(cubes[at], cubes[at + 1], cubes[at + 2]);
+    }
+    return true;
   }
 
   /** In the order of the grid, not of the tracing, so that remeshing treats like parts of two molecules alike. */
-  mesh(): SurfaceMesh {
+  contour(): Contour {
     const nodes = this.#grid.nodes, cubes = this.#cubes, triangles = new Uint32Array(this.#cornerCount);
     const order = new Uint32Array(this.#cubeCount).map((_, cube) => cube).sort((first, second) => {
       const a = 3 * cubes[2 * first + 1], b = 3 * cubes[2 * second + 1];
@@ -86,7 +125,18 @@ class Tracer {
       for (let at = cubes[2 * cube]; at < cubes[2 * cube + 2]; at++) triangles[length++] = this.#triangles[at];
     }
     const positions = this.#positions.subarray(0, 3 * this.vertexCount);
-    return selectTriangles({ positions, normals: this.#normals, triangles }, () => true);
+    const { mesh, sources } = selectWithSources({ positions, normals: this.#normals, triangles }, () => true);
+    return { mesh, gridEdges: this.#regions.count > 1 ? this.#gridEdgesOf(sources) : new Int32Array() };
+  }
+
+  #gridEdgesOf(vertices: Int32Array): Int32Array {
+    const slots = new Int32Array(this.vertexCount + 1), edges = new Int32Array(EDGE_WIDTH * vertices.length);
+    for (let slot = 0; slot < 3 * this.#grid.count; slot++) slots[this.#edgeVertices[slot]] = slot;
+    for (let k = 0; k < vertices.length; k++) {
+      const slot = slots[vertices[k] + 1], axis = edges[EDGE_WIDTH * k + 3] = slot % 3;
+      for (let c = 0; c < 3; c++) edges[EDGE_WIDTH * k + c] = this.#grid.nodes[slot - axis + c];
+    }
+    return edges;
   }
 
   /** If the node nearest to an atom is outside it or barely inside, moves it there: no atom slips through the grid. */
@@ -153,6 +203,9 @@ class Tracer {
   }
 
   #enqueue(i: number, j: number, k: number): void {
+    const spacing = this.#spacing,
+      region = this.#regions.at((i + 0.5) * spacing, (j + 0.5) * spacing, (k + 0.5) * spacing);
+    if (region !== this.#ranks.index) return void this.#leads[region].push(i, j, k);
     const node = this.#node(i, j, k);
     if (this.#queued[node] === 1) return;
     this.#queued[node] = 1;

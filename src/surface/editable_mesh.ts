@@ -1,11 +1,21 @@
-// A closed manifold mesh with the three local edits that keep it so: flip, split and collapse.
+// A manifold mesh with the three local edits that keep it so: flip, split and collapse. If it has a border, the
+// vertices there are pinned: no edit may have one as a or b, and no flip as c or d.
 //
 //        c          Half-edge `edge` runs from a to b in the triangle (a, b, c).
 //      a → b        Its twin runs from b to a in the triangle (b, a, d).
 //        d
 
 import { withRoom } from "../core/arrays.ts";
-import { nextEdge, pairEdges, previousEdge, selectTriangles, type SurfaceMesh } from "./mesh.ts";
+import { nextEdge, pairEdges, previousEdge, selectWithSources, type SurfaceMesh } from "./mesh.ts";
+
+/** A mesh that may have a border. */
+export interface Patch {
+  mesh: SurfaceMesh;
+  /** For each vertex of the border, its number before the edits. */
+  border: Map<number, number>;
+}
+
+const NO_TWIN = -2;
 
 export class EditableMesh {
   positions: Float64Array<ArrayBuffer>;
@@ -15,9 +25,11 @@ export class EditableMesh {
   leaving: Int32Array<ArrayBuffer>;
   /** The vertex that each half-edge leaves. */
   origins: Int32Array<ArrayBuffer>;
-  /** -1 for the half-edges of a removed triangle. */
+  /** -1 for the half-edges of a removed triangle, and `NO_TWIN` along the border. */
   twins: Int32Array<ArrayBuffer>;
   edgeCount: number;
+  /** Empty if there is no border. */
+  readonly #pinned: Uint8Array;
 
   constructor(mesh: SurfaceMesh) {
     this.positions = mesh.positions.slice();
@@ -28,15 +40,31 @@ export class EditableMesh {
     this.edgeCount = mesh.triangles.length;
     this.leaving = new Int32Array(this.vertexCount);
     for (let edge = 0; edge < this.edgeCount; edge++) this.leaving[this.origins[edge]] = edge;
+    this.#pinned = new Uint8Array(this.twins.includes(-1) ? this.vertexCount : 0);
+    for (let edge = 0; (edge = this.twins.indexOf(-1, edge)) >= 0;) {
+      this.twins[edge] = NO_TWIN;
+      this.#pinned[this.origins[edge]] = 1;
+    }
   }
 
-  toMesh(): SurfaceMesh {
-    const { positions, normals, origins, twins, edgeCount } = this;
+  toPatch(): Patch {
+    const { positions, normals, origins, twins, edgeCount } = this, border = new Map<number, number>();
     const triangles = new Uint32Array(origins.buffer, 0, edgeCount);
-    return selectTriangles(
+    const { mesh, sources } = selectWithSources(
       { positions: positions.subarray(0, 3 * this.vertexCount), normals, triangles },
-      (triangle) => twins[3 * triangle] >= 0,
+      (triangle) => twins[3 * triangle] !== -1,
     );
+    sources.forEach((source, vertex) => this.isPinned(source) && border.set(vertex, source));
+    return { mesh, border };
+  }
+
+  isPinned(vertex: number): boolean {
+    return vertex < this.#pinned.length && this.#pinned[vertex] === 1;
+  }
+
+  /** Whether neither end is pinned. */
+  isFree(edge: number): boolean {
+    return !this.isPinned(this.origins[edge]) && !this.isPinned(this.tip(edge));
   }
 
   /** The vertex that the half-edge runs to. */
@@ -56,7 +84,7 @@ export class EditableMesh {
 
   canFlip(edge: number): boolean {
     const c = this.apex(edge), d = this.apex(this.twins[edge]);
-    return c !== d && !this.#areNeighbours(c, d);
+    return c !== d && this.isFree(edge) && !this.isPinned(c) && !this.isPinned(d) && !this.#areNeighbours(c, d);
   }
 
   /** Replaces the edge ab with cd. */
@@ -97,6 +125,7 @@ export class EditableMesh {
   /** Whether a and b have no common neighbours but c and d, and the component is more than a tetrahedron. */
   canCollapse(edge: number): boolean {
     const b = this.tip(edge), c = this.apex(edge), d = this.apex(this.twins[edge]);
+    if (!this.isFree(edge)) return false;
     let valence = 1;
     for (let spoke = this.around(edge); spoke !== edge; spoke = this.around(spoke), valence++) {
       const neighbour = this.tip(spoke);

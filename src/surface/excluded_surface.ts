@@ -6,8 +6,10 @@
 import type { Molecule } from "../atoms/molecule.ts";
 import { InputError } from "../core/errors.ts";
 import type { Job } from "../core/job.ts";
+import type { Ranks } from "../native/ranks.ts";
 import { AccessibleSurface, ARC, CAP, COVER_SLACK, outerBalls } from "./accessible_surface.ts";
 import { BallCells } from "./ball_cells.ts";
+import { shareOf } from "./mesh.ts";
 
 /** In Å: a point with less depth than this is on the surface. */
 export const ON_SURFACE = 1e-7;
@@ -37,7 +39,7 @@ export class ExcludedSurface {
   #exact = false;
   #reentrant = false;
 
-  static async of(molecule: Molecule, probe: number, job: Job): Promise<ExcludedSurface> {
+  static async of(molecule: Molecule, probe: number, ranks: Ranks, job: Job): Promise<ExcludedSurface> {
     const { positions, radii } = molecule;
     const atoms = [...radii.keys()].filter((atom) => radii[atom] >= MIN_RADIUS);
     if (atoms.length === 0) {
@@ -50,11 +52,13 @@ export class ExcludedSurface {
       for (let axis = 0; axis < 3; axis++) grown[4 * ball + axis] = positions[3 * atom + axis];
       grown[4 * ball + 3] = radii[atom] + probe;
     });
-    const balls = outerBalls(grown), count = balls.length / 4, accessible = new AccessibleSurface(balls);
-    for (let ball = 0; ball < count; ball++) {
+    const balls = outerBalls(grown), accessible = new AccessibleSurface(balls);
+    const [first, end] = shareOf(balls.length / 4, ranks);
+    for (let ball = first; ball < end; ball++) {
       accessible.addBall(ball);
-      if ((ball + 1) % BALLS_PER_REPORT === 0) await job.report(ball / count, "rolling the probe");
+      if ((ball + 1) % BALLS_PER_REPORT === 0) await job.report((ball - first) / (end - first), "rolling the probe");
     }
+    accessible.join(ranks, first, end);
     return new ExcludedSurface(balls, probe, accessible);
   }
 
@@ -114,21 +118,37 @@ export class ExcludedSurface {
 
   /** The area to within a factor of about two, in Å², from a few directions on each exposed atom. */
   estimateArea(): number {
-    const { balls, normal, probe } = this;
+    const { balls, probe } = this;
     let accessible = 0, bare = 0;
     for (let ball = 0; ball < this.accessible.exposed.length; ball++) {
       if (this.accessible.exposed[ball] === 0) continue;
       let open = 0;
-      for (let k = 0; k < AREA_SAMPLES; k++) {
-        normal[2] = (2 * k + 1) / AREA_SAMPLES - 1;
-        normal[0] = Math.sqrt(1 - normal[2] ** 2) * Math.cos(GOLDEN_ANGLE * k);
-        normal[1] = Math.sqrt(1 - normal[2] ** 2) * Math.sin(GOLDEN_ANGLE * k);
-        if (this.#isAccessible(ball)) open++;
-      }
+      this.#forOpenDirections(ball, () => open++);
       accessible += 4 * Math.PI * balls[4 * ball + 3] ** 2 * open / AREA_SAMPLES;
       bare += 4 * Math.PI * (balls[4 * ball + 3] - probe) ** 2;
     }
     return Math.min(accessible, bare);
+  }
+
+  /** Points of the surface in those directions: x, y, z, and a weight that goes with the area. */
+  samples(): number[][] {
+    const { balls, normal, probe } = this, samples: number[][] = [];
+    for (let at = 0; at < balls.length; at += 4) {
+      const radius = balls[at + 3] - probe, along = (axis: number): number => balls[at + axis] + radius * normal[axis];
+      this.#forOpenDirections(at / 4, () => samples.push([along(0), along(1), along(2), balls[at + 3] ** 2]));
+    }
+    return samples;
+  }
+
+  /** It sets `normal` to each. */
+  #forOpenDirections(ball: number, visit: () => void): void {
+    const { normal } = this;
+    for (let k = 0; k < AREA_SAMPLES && this.accessible.exposed[ball] === 1; k++) {
+      normal[2] = (2 * k + 1) / AREA_SAMPLES - 1;
+      normal[0] = Math.sqrt(1 - normal[2] ** 2) * Math.cos(GOLDEN_ANGLE * k);
+      normal[1] = Math.sqrt(1 - normal[2] ** 2) * Math.sin(GOLDEN_ANGLE * k);
+      if (this.#isAccessible(ball)) visit();
+    }
   }
 
   /** Whether the probe fits against the ball in the direction `normal`. */

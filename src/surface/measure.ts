@@ -1,6 +1,7 @@
 // Areas and volumes of a mesh, on flat triangles or on the curved surface that its normals describe.
 
-import type { Components, SurfaceMesh } from "./mesh.ts";
+import { Ranks } from "../native/ranks.ts";
+import { type Components, shareOf, type SurfaceMesh } from "./mesh.ts";
 
 export type TriangleShape = "flat" | "curved";
 
@@ -20,16 +21,22 @@ const QUARTERS = Uint8Array.of(0, 3, 5, 1, 4, 3, 2, 5, 4, 3, 4, 5);
  * A curved triangle is measured whole and in quarters, with the edges' midpoints lifted onto the surface. The flat
  * measure errs as h², so (4·quarters - whole)/3 leaves an error of order h⁴ where the surface is smooth.
  */
-export function measure(mesh: SurfaceMesh, components: Components, shape: TriangleShape): Measures {
+export function measure(
+  mesh: SurfaceMesh,
+  components: Components,
+  shape: TriangleShape,
+  ranks: Ranks = Ranks.ALONE,
+): Measures {
   const { positions, triangles } = mesh;
   const vertexAreas = new Float64Array(positions.length / 3), volumes = new Float64Array(components.count);
   // Volumes are cones from a vertex of the same component, which keeps their digits far from the origin.
-  const apexes = new Int32Array(components.count).fill(-1);
+  const apexes = new Int32Array(components.count);
   const points = new Float64Array(18), sums = new Float64Array(2);
+  for (let at = triangles.length - 3; at >= 0; at -= 3) apexes[components.ofVertex[triangles[at]]] = 3 * triangles[at];
+  const [first, end] = shareOf(triangles.length / 3, ranks);
   let area = 0;
-  for (let at = 0; at < triangles.length; at += 3) {
+  for (let at = 3 * first; at < 3 * end; at += 3) {
     const component = components.ofVertex[triangles[at]];
-    if (apexes[component] < 0) apexes[component] = 3 * triangles[at];
     for (let corner = 0; corner < 3; corner++) {
       for (let axis = 0; axis < 3; axis++) {
         points[3 * corner + axis] = positions[3 * triangles[at + corner] + axis] - positions[apexes[component] + axis];
@@ -45,7 +52,7 @@ export function measure(mesh: SurfaceMesh, components: Components, shape: Triang
     volumes[component] += sums[1];
     for (let corner = at; corner < at + 3; corner++) vertexAreas[triangles[corner]] += sums[0] / 3;
   }
-  return { area, vertexAreas, volumes };
+  return { area: ranks.sum(area), vertexAreas: ranks.sum(vertexAreas), volumes: ranks.sum(volumes) };
 }
 
 /** Adds `weight` times the triangle's area and its cone's volume to `sums`. */

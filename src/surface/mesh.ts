@@ -1,4 +1,5 @@
 import { groupByKey } from "../core/arrays.ts";
+import type { Ranks } from "../native/ranks.ts";
 
 /** A triangle mesh of a closed surface. */
 export interface SurfaceMesh {
@@ -14,6 +15,16 @@ export interface SurfaceMesh {
 
 /** The most vertices of a mesh. */
 export const MAX_VERTICES = 10_000_000;
+
+/** The first and the end of this rank's share of so many items. */
+export function shareOf(items: number, { index, count }: Ranks): [first: number, end: number] {
+  return [Math.floor(items * index / count), Math.floor(items * (index + 1) / count)];
+}
+
+export function ownTriangles(mesh: SurfaceMesh, ranks: Ranks): SurfaceMesh {
+  const [first, end] = shareOf(mesh.triangles.length / 3, ranks);
+  return { ...mesh, triangles: mesh.triangles.subarray(3 * first, 3 * end) };
+}
 
 /** Half-edge h runs from vertex `triangles[h]` to vertex `triangles[nextEdge(h)]`. */
 export function nextEdge(edge: number): number {
@@ -72,6 +83,14 @@ export function findComponents({ positions, triangles }: SurfaceMesh): Component
 
 /** The mesh of the triangles that `keep` accepts, with only the vertices that they use, numbered in order of use. */
 export function selectTriangles(mesh: SurfaceMesh, keep: (triangle: number) => boolean): SurfaceMesh {
+  return selectWithSources(mesh, keep).mesh;
+}
+
+/** The same, with the number that each vertex had. */
+export function selectWithSources(
+  mesh: SurfaceMesh,
+  keep: (triangle: number) => boolean,
+): { mesh: SurfaceMesh; sources: Int32Array } {
   const numbers = new Int32Array(mesh.positions.length / 3).fill(-1);
   const triangles = new Uint32Array(mesh.triangles.length);
   let vertexCount = 0, length = 0;
@@ -83,11 +102,14 @@ export function selectTriangles(mesh: SurfaceMesh, keep: (triangle: number) => b
     }
   }
   const positions = new Float64Array(3 * vertexCount), normals = new Float64Array(3 * vertexCount);
+  const sources = new Int32Array(vertexCount);
   for (let vertex = 0; vertex < numbers.length; vertex++) {
-    for (let axis = 0; numbers[vertex] >= 0 && axis < 3; axis++) {
+    if (numbers[vertex] < 0) continue;
+    sources[numbers[vertex]] = vertex;
+    for (let axis = 0; axis < 3; axis++) {
       positions[3 * numbers[vertex] + axis] = mesh.positions[3 * vertex + axis];
       normals[3 * numbers[vertex] + axis] = mesh.normals[3 * vertex + axis];
     }
   }
-  return { positions, normals, triangles: triangles.slice(0, length) };
+  return { mesh: { positions, normals, triangles: triangles.slice(0, length) }, sources };
 }

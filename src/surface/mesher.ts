@@ -2,12 +2,16 @@ import type { Molecule } from "../atoms/molecule.ts";
 import { InputError } from "../core/errors.ts";
 import type { Job } from "../core/job.ts";
 import { checkChoice, checkRange } from "../core/validate.ts";
+import { Ranks } from "../native/ranks.ts";
 import { contour } from "./contour.ts";
+import type { Patch } from "./editable_mesh.ts";
 import { ExcludedSurface } from "./excluded_surface.ts";
 import { Grading } from "./grading.ts";
 import { MAX_VERTICES, type SurfaceMesh } from "./mesh.ts";
 import { type Cavities, CAVITY_CHOICES, dropSpecks, fillCavities } from "./nesting.ts";
+import { Regions } from "./regions.ts";
 import { remesh } from "./remesh.ts";
+import { joinPatches } from "./seams.ts";
 
 /** What defines a molecule's surface. */
 export interface SurfaceShape {
@@ -22,6 +26,8 @@ export const MAX_SCALE = 1e3;
 const MAX_PROBE = 10;
 /** The median radius of a protein's exposed atoms, in Å. */
 const PROTEIN_ATOM_RADIUS = 1.7;
+/** A smaller region would be mostly seams. */
+const LEAST_REGION_VERTICES = 10_000;
 
 export function checkShape({ probe = 1.4, cavities = "keep" }: SurfaceShape): Required<SurfaceShape> {
   return {
@@ -30,20 +36,30 @@ export function checkShape({ probe = 1.4, cavities = "keep" }: SurfaceShape): Re
   };
 }
 
-/** Makes meshes of one molecule's solvent-excluded surface. At scale s their edges are about 1/s Å long. */
+/**
+ * Makes meshes of one molecule's solvent-excluded surface. At scale s their edges are about 1/s Å long. Each rank
+ * meshes a region of a large one, and gets the whole.
+ */
 export class Mesher {
   readonly surface: ExcludedSurface;
   readonly cavities: Cavities;
   readonly #molecule: Molecule;
   readonly #area: number;
+  readonly #ranks: Ranks;
+  #regions?: Regions;
 
-  static async of(molecule: Molecule, shape: SurfaceShape, job: Job): Promise<Mesher> {
+  static async of(molecule: Molecule, shape: SurfaceShape, job: Job, ranks: Ranks = Ranks.ALONE): Promise<Mesher> {
     const { probe, cavities } = checkShape(shape);
-    const surface = await job.phase("surface", "rolling the probe", () => ExcludedSurface.of(molecule, probe, job));
-    return new Mesher(molecule, surface, cavities);
+    const surface = await job.phase(
+      "surface",
+      "rolling the probe",
+      () => ExcludedSurface.of(molecule, probe, ranks, job),
+    );
+    return new Mesher(molecule, surface, cavities, ranks);
   }
 
-  private constructor(molecule: Molecule, surface: ExcludedSurface, cavities: Cavities) {
+  private constructor(molecule: Molecule, surface: ExcludedSurface, cavities: Cavities, ranks: Ranks) {
+    this.#ranks = ranks;
     this.surface = surface;
     this.cavities = cavities;
     this.#molecule = molecule;
@@ -61,8 +77,8 @@ export class Mesher {
     return Math.round(this.#area * scale * scale);
   }
 
-  /** Molecules that are meshed with the same scale and `typicalRadius` get the same triangles where they are alike. */
-  async mesh(scale: number, job: Job, typicalRadius: number = this.surface.typicalRadius): Promise<SurfaceMesh> {
+  /** Molecules that are meshed with the same scale and `lead` get the same triangles where they are alike. */
+  async mesh(scale: number, job: Job, lead: Mesher = this): Promise<SurfaceMesh> {
     const { surface } = this, molecule = this.#molecule, vertices = this.estimateVertices(scale);
     const location = { file: molecule.origin?.file };
     if (vertices > MAX_VERTICES) {
@@ -71,15 +87,26 @@ export class Mesher {
       throw new InputError(cause, `Use a scale of at most ${fitting}`, location);
     }
     const mesh = await job.phase("surface", `meshing at scale ${scale.toPrecision(3)}`, async () => {
+      const regions = lead.#regionsAt(scale), ranks = regions.count > 1 ? this.#ranks : Ranks.ALONE;
+      const sizes = new Grading(molecule, surface, 1 / scale, lead.surface.typicalRadius);
+      const improve = (rough: SurfaceMesh): Promise<Patch> => remesh(rough, surface, sizes, job);
       // Marching cubes makes half as many vertices again as are left after remeshing.
-      const traced = await contour(surface, 1 / scale, molecule.positions, 1.5 * vertices, job);
-      const improved = await remesh(traced, surface, new Grading(molecule, surface, 1 / scale, typicalRadius), job);
-      const whole = dropSpecks(improved, molecule.positions);
-      return this.cavities === "fill" ? fillCavities(whole) : whole;
+      const traced = await contour(surface, 1 / scale, molecule.positions, 1.5 * vertices, regions, ranks, job);
+      const own = await improve(traced.mesh);
+      const improved = ranks.count > 1 ? await joinPatches(own, traced.gridEdges, ranks, improve) : own.mesh;
+      const whole = dropSpecks(improved, molecule.positions, this.#ranks);
+      return this.cavities === "fill" ? fillCavities(whole, this.#ranks) : whole;
     });
     if (mesh.triangles.length === 0) {
       throw new InputError(`scale ${scale} is too coarse to show the molecule`, "Raise the scale", location);
     }
     return mesh;
+  }
+
+  #regionsAt(scale: number): Regions {
+    const most = Math.floor(this.estimateVertices(scale) / LEAST_REGION_VERTICES);
+    const count = Math.max(1, Math.min(this.#ranks.count, most));
+    if (this.#regions?.count !== count) this.#regions = new Regions(count > 1 ? this.surface.samples() : [], count);
+    return this.#regions;
   }
 }

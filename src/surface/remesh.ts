@@ -3,7 +3,7 @@
 
 import { withRoom } from "../core/arrays.ts";
 import type { Job } from "../core/job.ts";
-import { EditableMesh } from "./editable_mesh.ts";
+import { EditableMesh, type Patch } from "./editable_mesh.ts";
 import type { ExcludedSurface } from "./excluded_surface.ts";
 import type { SurfaceMesh } from "./mesh.ts";
 
@@ -28,7 +28,7 @@ export async function remesh(
   surface: ExcludedSurface,
   sizes: SizeField,
   job: Job,
-): Promise<SurfaceMesh> {
+): Promise<Patch> {
   const editable = new EditableMesh(mesh), editor = new Editor(editable, surface, sizes);
   let fraction = 0.6;
   /** Makes an edit at every edge or vertex there is now, and returns how many edits were made. */
@@ -55,7 +55,7 @@ export async function remesh(
     if (round === 0) await sweep(editable.edgeCount, (edge) => editor.collapse(edge, SHORTEST_EDGE));
     await flip();
   }
-  return editable.toMesh();
+  return editable.toPatch();
 }
 
 function countEdits(begin: number, end: number, edit: (item: number) => boolean): number {
@@ -116,7 +116,7 @@ class Editor {
     const mesh = this.#mesh, surface = this.#surface, twin = mesh.twins[edge];
     if (twin < edge) return false;
     const a = mesh.origins[edge], b = mesh.origins[twin], p = mesh.positions;
-    if (this.#isShorter(a, b, LONGEST_EDGE)) return false;
+    if (this.#isShorter(a, b, LONGEST_EDGE) || !mesh.isFree(edge)) return false;
     const x = (p[3 * a] + p[3 * b]) / 2, y = (p[3 * a + 1] + p[3 * b + 1]) / 2, z = (p[3 * a + 2] + p[3 * b + 2]) / 2;
     if (!surface.project(x, y, z)) return false;
     // Across a sharp edge the midpoint falls back beside one end, and the split would gain nothing.
@@ -129,7 +129,7 @@ class Editor {
   /** Slides a vertex towards the centroid of its triangles, weighted by their area over their wanted area. */
   relax(vertex: number): boolean {
     const mesh = this.#mesh, surface = this.#surface, sizes = this.#sizes, first = mesh.leaving[vertex];
-    if (first < 0) return false;
+    if (first < 0 || mesh.isPinned(vertex)) return false;
     const p = mesh.positions, n = mesh.normals, at = 3 * vertex;
     let sx = 0, sy = 0, sz = 0, total = 0, spoke = first, smooth = true;
     do {

@@ -11,7 +11,7 @@ export function transfer(
   width: number,
   from: SurfaceMesh,
   spacing: number,
-  to: SurfaceMesh,
+  to: Pick<SurfaceMesh, "positions" | "normals">,
 ): Float64Array {
   const grid = new GridIndex(), side = 2 * spacing, { positions: p, normals: n } = from;
   const cells = new Int32Array(p.length / 3).map((_, k) =>
