@@ -3,28 +3,8 @@ import { molecularSurface } from "../mod.ts";
 import { windingNumbers } from "../src/surface/containment.ts";
 import { below, close, equal, ok, rejects } from "./support/assert.ts";
 import { dataTest, readPqr, readReference } from "./support/data.ts";
+import { assertClosedManifold } from "./support/manifold.ts";
 import { moleculeOf, shellRows } from "./support/molecules.ts";
-
-/** Each directed edge occurs once, as does its reverse, and the triangles at a vertex make one fan. */
-function assertClosedManifold({ positions, normals, triangles }) {
-  const count = positions.length / 3,
-    next = new Map(),
-    degrees = new Int32Array(count),
-    neighbour = new Int32Array(count);
-  triangles.forEach((from, at) => {
-    const first = at - at % 3, to = triangles[first + (at + 1) % 3];
-    ok(from !== to && !next.has(from * count + to));
-    next.set(from * count + to, triangles[first + (at + 2) % 3]);
-    degrees[from]++;
-    neighbour[from] = to;
-  });
-  for (let vertex = 0; vertex < count; vertex++) {
-    let steps = 0, to = neighbour[vertex];
-    do to = next.get(vertex * count + to); while (++steps <= degrees[vertex] && to !== neighbour[vertex]);
-    equal(steps, degrees[vertex]);
-    below(Math.abs(Math.hypot(...normals.subarray(3 * vertex, 3 * vertex + 3)) - 1), 1e-9);
-  }
-}
 
 /** The probe that rests on each vertex along its normal overlaps no atom and touches one. */
 function assertOnSurface({ positions, normals }, rows, probe) {
