@@ -12,6 +12,7 @@ import { benchGpuKernels } from "./gpu_kernels.ts";
 import { benchBenzene, benchConvolution, benchGreen } from "./green.ts";
 import { benchOrbitalFree } from "./orbital_free.ts";
 import { benchPoissonBoltzmann, benchPoissonBoltzmannScaling } from "./pb.ts";
+import { benchSumEfficiency, benchSumTraffic } from "./ranks_sum.ts";
 import { benchBesidePw, benchSpinorStep } from "./spinors.ts";
 import { benchSum, benchSumKernels, benchSumScaling, type Peer } from "./sum.ts";
 import { benchWorkflows } from "./workflows.ts";
@@ -56,6 +57,8 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   "first-run": () => benchFirstRun(folder, runs),
   "gpu-kernels": () => benchGpuKernels(folder),
   "sum-scaling": () => benchSumScaling(folder, runs),
+  "ranks-sum": () => benchSumEfficiency(folder, runs),
+  "ranks-sum-traffic": () => benchSumTraffic(folder),
 };
 
 console.log(`${cpus()[0].model}, ${navigator.hardwareConcurrency} cores`);
