@@ -71,7 +71,7 @@ class MultipoleField : public FarField<Real> {
     for (int level = 0; level < tree.Levels(); ++level) {
       const auto begin = std::ranges::lower_bound(grids.Owners(), tree.level_starts[level]);
       const std::size_t count = std::ranges::lower_bound(grids.Owners(), tree.level_starts[level + 1]) - begin;
-      const std::size_t size = std::clamp<std::size_t>(count / (4 * device.threads) + 1, most / 4, most);
+      const std::size_t size = std::clamp<std::size_t>(count / (4 * device.threads - 3) + 1, most / 4, most);
       for (std::size_t first = 0; first < count && ranks_[level] > 0; first += size) {
         tasks.push_back({level, {begin + first, std::min(size, count - first)}});
       }
