@@ -51,8 +51,8 @@ export function packStrengths(
       ...vector.charges === undefined ? [] : [measure(vector.charges, "charge", sources, 1)],
       ...vector.dipoles === undefined ? [] : [measure(vector.dipoles, "dipole", sources, 3)],
     ];
-    norms.push(Math.hypot(...sizes.map(({ norm }) => norm)));
-    peak = Math.max(peak, ...sizes.map((size) => size.peak));
+    norms.push(Math.hypot(...sizes.map(([norm]) => norm)));
+    peak = Math.max(peak, ...sizes.map(([, factor]) => factor));
   }
   const dipoles = vectors.some((vector) => vector.dipoles !== undefined), inputs = dipoles ? 4 : 1;
   const width = vectors.length * inputs;
@@ -67,8 +67,11 @@ export function packStrengths(
   return { rows, dipoles, norms, peak };
 }
 
-/** Throws unless the values are usable. */
-function measure(values: Float64Array, name: string, sources: number, each: number): { norm: number; peak: number } {
+/**
+ * The norm and the peak. It throws unless the values are usable. They are not an object's fields, because with those
+ * V8 15.0 now and then gave the norm of the second call for the first too.
+ */
+function measure(values: Float64Array, name: string, sources: number, each: number): Float64Array {
   if (!(values instanceof Float64Array) || values.length !== each * sources) {
     const cause = values instanceof Float64Array ? `have ${values.length} numbers` : "are not a Float64Array";
     throw new InputError(
@@ -86,7 +89,7 @@ function measure(values: Float64Array, name: string, sources: number, each: numb
     const cause = `the ${name} of source ${Math.floor(at / each) + 1} holds ${values[at]}`;
     throw new InputError(cause, `Give finite values within ±${MAX_STRENGTH}`);
   }
-  return { norm: Math.sqrt(squares), peak: largest * values.length / total || 0 };
+  return Float64Array.of(Math.sqrt(squares), largest * values.length / total || 0);
 }
 
 export function unpackFields(rows: Float64Array, vectors: number, gradient: boolean): Fields[] {
