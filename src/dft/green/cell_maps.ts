@@ -14,15 +14,15 @@ export class CellMap implements Disposable {
   readonly #rows: number;
 
   private constructor(device: Device, from: CellMesh, list: ProductList) {
-    this.#products = new CellProducts(device, from.cells.length, list);
+    this.#products = new CellProducts(device, from, list);
     this.#rows = (list.starts.length - 1) * from.each;
   }
 
-  /** Both meshes have the same rule. `parents` holds the coarse cell around each fine one. */
+  /** Both meshes have the same rule. `parents` holds the coarse cell around each fine one, of all ranks. */
   static transfer(device: Device, coarse: CellMesh, fine: CellMesh, parents: number[]): CellMap {
     const { points, weights } = fine.rule, list = new ProductList(points.length);
     fine.cells.forEach((cell, k) => {
-      const parent = coarse.cells[parents[k]], sides = sidesOf(parent);
+      const number = parents[fine.numbers[k]], parent = coarse.allCells[number], sides = sidesOf(parent);
       const panels = sidesOf(cell).map((side, axis) => {
         const start = (cell.low[axis] - parent.low[axis]) / sides[axis], ratio = side / sides[axis];
         return list.panel(
@@ -35,7 +35,7 @@ export class CellMap implements Disposable {
             ),
         );
       });
-      list.add(parents[k], panels, 0);
+      list.add(number, panels, 0);
       list.endTarget();
     });
     return new CellMap(device, coarse, list);
@@ -57,7 +57,7 @@ export class CellMap implements Disposable {
             points.forEach((_, j) => set(i, j, axis, entryAt(i, j) / side ** 2));
           }))
       );
-      list.add(k, panels, 0);
+      list.add(mesh.numbers[k], panels, 0);
       list.endTarget();
     });
     return new CellMap(device, mesh, list);

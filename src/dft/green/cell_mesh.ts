@@ -1,4 +1,5 @@
-// The points of one rule in each of some cuboids. A field holds them cell by cell, with the last axis fastest.
+// The points of one rule in each of some cuboids. A field holds them cell by cell, with the last axis fastest. Each
+// rank has the points of its own cells.
 
 import type { Rule } from "../../fem/element.ts";
 import { overGrid } from "../../fem/point_grid.ts";
@@ -6,10 +7,16 @@ import { Points } from "../../fem/points.ts";
 import type { PointRun } from "../../fem/sphere_points.ts";
 import { lagrangeValues } from "../../linalg/lagrange.ts";
 import { AXES, type Vector3 } from "../../linalg/matrix3.ts";
+import { Ranks } from "../../native/ranks.ts";
+import { dealCells, type Homes } from "./cell_shares.ts";
 import { type Cuboid, distanceFrom, sidesOf } from "./cells.ts";
 
 export class CellMesh extends Points {
+  /** Of all ranks. */
+  readonly allCells: Cuboid[];
+  /** This rank's, and their numbers among all. */
   readonly cells: Cuboid[];
+  readonly numbers: number[];
   readonly rule: Rule;
   readonly count: number;
   /** The points of one cell. */
@@ -17,28 +24,46 @@ export class CellMesh extends Points {
   /** x, y, z of each point. */
   readonly positions: Float64Array;
   readonly weights: Float64Array;
+  readonly #homes: Homes;
 
-  constructor(cells: Cuboid[], rule: Rule) {
-    super();
-    this.cells = cells;
+  constructor(allCells: Cuboid[], rule: Rule, ranks: Ranks = Ranks.ALONE) {
+    super(ranks);
+    const owners = dealCells(allCells, ranks.count), counts = new Int32Array(ranks.count);
+    this.#homes = { ranks: owners, places: owners.map((rank) => counts[rank]++) };
+    this.allCells = allCells;
+    this.numbers = [...allCells.keys()].filter((number) => owners[number] === ranks.index);
+    const cells = this.cells = this.numbers.map((number) => allCells[number]);
     this.rule = rule;
     this.each = rule.points.length ** 3;
     this.count = cells.length * this.each;
-    const positions = this.positions = new Float64Array(3 * this.count);
+    this.positions = positionsOf(cells, rule);
     const weights = this.weights = new Float64Array(this.count);
     const unit = overGrid([rule.weights, rule.weights, rule.weights], (x, y, z) => x * y * z);
-    cells.forEach((cell, number) => {
-      const [xs, ys, zs] = planesOf(cell, rule.points), volume = sidesOf(cell).reduce((a, b) => a * b);
-      let at = number * this.each;
-      for (const x of xs) {
-        for (const y of ys) {
-          for (const z of zs) {
-            positions[3 * at] = x, positions[3 * at + 1] = y, positions[3 * at + 2] = z;
-            weights[at] = volume * unit[at++ % this.each];
-          }
-        }
-      }
+    cells.forEach((cell, k) => {
+      const volume = sidesOf(cell).reduce((a, b) => a * b);
+      weights.set(unit.map((weight) => volume * weight), k * this.each);
     });
+  }
+
+  /** Of some cells by their numbers among all, or with `each`, of the points in them. */
+  homesOf(numbers: ArrayLike<number>, each = 1): Homes {
+    const { ranks, places } = this.#homes, all = Int32Array.from(numbers);
+    return {
+      ranks: all.map((number) => ranks[Math.floor(number / each)]),
+      places: all.map((number) => places[Math.floor(number / each)] * each + number % each),
+    };
+  }
+
+  /** A field in all cells on the first rank, and an empty one on the others. */
+  gather(field: Float64Array): Float64Array {
+    const { ranks, each } = this, nothing = new Float64Array(0);
+    const parts = ranks.exchange(Array.from({ length: ranks.count }, (_, rank) => rank === 0 ? field : nothing));
+    if (ranks.index > 0) return nothing;
+    const whole = new Float64Array(this.allCells.length * each);
+    this.#homes.places.forEach((place, number) =>
+      whole.set(parts[this.#homes.ranks[number]].subarray(place * each, (place + 1) * each), number * each)
+    );
+    return whole;
   }
 
   forPointsNear(centre: Vector3, radius: number, visit: (run: PointRun) => void): void {
@@ -87,15 +112,27 @@ export class CellMesh extends Points {
         }
       }
     });
-    return result;
+    return this.ranks.sum(result);
   }
 
-  /** A field of any other mesh, at this one's points. */
+  /** A field of any other mesh that is not split, at this one's points. */
   resampled(other: CellMesh, field: Float64Array): Float64Array {
     const result = new Float64Array(this.count);
     this.cells.forEach((cell, k) => result.set(other.sample(field, planesOf(cell, this.rule.points)), k * this.each));
     return result;
   }
+}
+
+/** x, y, z of each point. */
+export function positionsOf(cells: Cuboid[], { points }: Rule): Float64Array {
+  const positions = new Float64Array(3 * cells.length * points.length ** 3);
+  let at = 0;
+  for (const [xs, ys, zs] of cells.map((cell) => planesOf(cell, points))) {
+    for (const x of xs) {
+      for (const y of ys) for (const z of zs) positions[at++] = x, positions[at++] = y, positions[at++] = z;
+    }
+  }
+  return positions;
 }
 
 export function planesOf({ low, high }: Cuboid, points: number[]): number[][] {

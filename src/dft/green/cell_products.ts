@@ -4,6 +4,8 @@ import type { Block } from "../../native/block.ts";
 import type { Device } from "../../native/device.ts";
 import { Handle } from "../../native/handle.ts";
 import { check, native } from "../../native/library.ts";
+import type { CellMesh } from "./cell_mesh.ts";
+import { Imports } from "./cell_shares.ts";
 
 /** The matrices of a panel, and the weights of a row. */
 export const TERMS = 16;
@@ -40,27 +42,36 @@ export class ProductList {
   }
 }
 
-export class CellProducts extends Handle {
-  constructor(device: Device, sources: number, { order, starts, products, panels }: ProductList) {
+/** The targets are this rank's. The sources are any cells of a mesh, by their numbers among all. */
+export class CellProducts implements Disposable {
+  readonly #imports: Imports;
+  /** A rank may have no cells. */
+  readonly #handle?: Handle;
+
+  constructor(device: Device, from: CellMesh, { order, starts, products, panels }: ProductList) {
     const size = order * order * TERMS, entries = new Float32Array(panels.length * size);
     panels.forEach((panel, k) => entries.set(panel, k * size));
-    const counts = Int32Array.of(starts.length - 1, sources, panels.length);
-    super((result) =>
-      native().pf_cell_products_create(
-        device.pointer,
-        order,
-        counts,
-        Int32Array.from(starts),
-        Int32Array.from(products),
-        entries,
-        result,
-      )
+    const sources = Int32Array.from(new Set(products.filter((_, at) => at % 5 === 0))).sort();
+    this.#imports = new Imports(device, from.cells.length, from.each, from.homesOf(sources));
+    if (sources.length === 0) return;
+    const places = new Map(Array.from(sources, (number, place) => [number, place]));
+    const counts = Int32Array.of(starts.length - 1, sources.length, panels.length);
+    const own = Int32Array.from(products, (entry, at) => at % 5 === 0 ? places.get(entry)! : entry);
+    this.#handle = new Handle((result) =>
+      native().pf_cell_products_create(device.pointer, order, counts, Int32Array.from(starts), own, entries, result)
     );
   }
 
   add(weights: ArrayLike<number>, x: Block, y: Block): void {
-    check(
-      native().pf_cell_products_add(this.pointer, Float64Array.from(weights), weights.length, x.pointer, y.pointer),
-    );
+    this.#imports.with(x, (sources) => {
+      if (!this.#handle) return;
+      const numbers = Float64Array.from(weights);
+      check(native().pf_cell_products_add(this.#handle.pointer, numbers, numbers.length, sources.pointer, y.pointer));
+    });
+  }
+
+  [Symbol.dispose](): void {
+    this.#handle?.[Symbol.dispose]();
+    this.#imports[Symbol.dispose]();
   }
 }

@@ -70,18 +70,20 @@ export function halves(cell: Cuboid, along: number): Cuboid[] {
 export function refine(
   given: Omit<RatedCell, "parent">[],
   { aspect }: Shape,
-  errorsOf: (cell: Cuboid) => number[],
+  rate: <Cell extends Cuboid>(cells: Cell[]) => (Cell & Pick<RatedCell, "errors">)[],
   enough: (errors: { total: number; worst: number; cells: number }) => boolean,
 ): RatedCell[] {
   for (let cells = given.map((cell, parent) => ({ ...cell, parent }));;) {
     const errors = cells.map(({ errors: [x, y, z] }) => x + y + z), worst = errors.reduce((a, b) => Math.max(a, b));
     if (enough({ total: errors.reduce((a, b) => a + b), worst, cells: cells.length })) return cells;
-    cells = cells.flatMap((cell, k) => {
-      if (errors[k] < 0.7 * worst) return [cell];
+    const parts = cells.map((cell, k) => {
+      if (errors[k] < 0.7 * worst) return [];
       const sides = sidesOf(cell), wanted = largestOf(cell.errors);
       const axis = Math.max(...sides) > aspect * sides[wanted] / 2 ? largestOf(sides) : wanted;
-      return halves(cell, axis).map((half) => ({ ...half, errors: errorsOf(half), parent: cell.parent }));
+      return halves(cell, axis).map((half) => ({ ...half, parent: cell.parent }));
     });
+    const rated = rate(parts.flat()).values();
+    cells = cells.flatMap((cell, k) => parts[k].length === 0 ? [cell] : parts[k].map(() => rated.next().value!));
   }
 }
 

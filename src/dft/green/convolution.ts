@@ -1,14 +1,16 @@
 // ∫ exp(-κ|x - y|)/|x - y| f(y) dy at the points of a mesh. One plan serves every κ, since the dual tree's Lagrange
 // proxies do not depend on the kernel. Blocks hold values times the roots of the weights, so that a product is a dot.
+// The tree splits its leaves over the ranks by their work, and the mesh its cells, so some rows move between the two.
 
 import { Block } from "../../native/block.ts";
 import type { Device } from "../../native/device.ts";
-import { RadialKernel } from "../../summation/kernel.ts";
+import { type Kernel, RadialKernel } from "../../summation/kernel.ts";
 import { Plan, type PlanSettings } from "../../summation/plan.ts";
 import { StoredPoints } from "../../summation/points.ts";
 import { SumKernels } from "../../summation/sum_kernels.ts";
 import { Tree } from "../../summation/tree.ts";
-import type { CellMesh } from "./cell_mesh.ts";
+import { type CellMesh, positionsOf } from "./cell_mesh.ts";
+import { Imports } from "./cell_shares.ts";
 import { NearQuadrature } from "./near_quadrature.ts";
 
 export const QUADRATURES = ["near-cells", "subtraction"] as const;
@@ -31,13 +33,17 @@ export class Convolution implements Disposable {
   readonly inverseRoots: Block;
   readonly #device: Device;
   readonly #owned = new DisposableStack();
+  readonly #treeRows: Imports;
   readonly #near?: NearQuadrature;
   /** For subtraction: the weights, and what multiplies a density at its own point. */
   readonly #subtraction?: { weights: Block; ofDensity: Block };
 
   constructor(device: Device, mesh: CellMesh, { quadrature, plan }: ConvolutionSettings) {
     const owned = this.#owned,
-      tree = owned.use(Tree.of(device, mesh.positions, LEAF_SIZE));
+      positions = positionsOf(mesh.allCells, mesh.rule),
+      tree = owned.use(Tree.of(device, positions, LEAF_SIZE));
+    const numbers = tree.pick(new Float64Array(tree.count).map((_, number) => number));
+    this.#treeRows = owned.use(new Imports(device, mesh.count, 1, mesh.homesOf(numbers, mesh.each)));
     this.#device = device;
     this.mesh = mesh;
     this.plan = owned.use(new Plan(device, tree, tree, plan));
@@ -45,13 +51,12 @@ export class Convolution implements Disposable {
     this.inverseRoots = owned.use(Block.from(device, mesh.weights.map((weight) => 1 / Math.sqrt(weight))));
     if (quadrature === "near-cells") this.#near = owned.use(new NearQuadrature(device, mesh));
     if (quadrature === "subtraction") {
-      const points = new StoredPoints(mesh.positions, "source");
+      const points = new StoredPoints(positions, "source");
       using gaussian = new SumKernels((r) => Math.exp(-((r / SUBTRACTED_WIDTH) ** 2)) / r, points, points, 1e-6);
-      const sums = this.plan.sum(gaussian.compile(device, { dipoles: false, gradient: false }), mesh.weights);
-      this.#subtraction = {
-        weights: owned.use(Block.from(device, mesh.weights)),
-        ofDensity: owned.use(Block.from(device, sums.map((sum) => 2 * Math.PI * SUBTRACTED_WIDTH ** 2 - sum))),
-      };
+      const weights = owned.use(Block.from(device, mesh.weights)), ofDensity = owned.use(weights.similar());
+      this.#sum(gaussian.compile(device, { dipoles: false, gradient: false }), weights, ofDensity);
+      ofDensity.write(ofDensity.read().map((sum) => 2 * Math.PI * SUBTRACTED_WIDTH ** 2 - sum));
+      this.#subtraction = { weights, ofDensity };
     }
   }
 
@@ -61,7 +66,7 @@ export class Convolution implements Disposable {
     using work = x.similar();
     work.scaleRows(this.roots, x);
     using sums = this.#subtraction && kappa > 0 ? this.#withSumsOfWeights(kernel, work, y) : undefined;
-    if (!sums) this.plan.apply(kernel, work, y);
+    if (!sums) this.#sum(kernel, work, y);
     y.scaleRows(this.roots);
     this.#near?.add(kappa, x, y);
     if (!this.#subtraction) return;
@@ -84,6 +89,10 @@ export class Convolution implements Disposable {
     this.#owned.dispose();
   }
 
+  #sum(kernel: Kernel, charges: Block, sums: Block): void {
+    this.#treeRows.map(charges, sums, (from, to) => this.plan.applyOwn(kernel, from, to));
+  }
+
   /** Sets y to the sums of the charges, and returns those of the weights. */
   #withSumsOfWeights(kernel: RadialKernel, charges: Block, y: Block): Block {
     const { weights } = this.#subtraction!,
@@ -94,7 +103,7 @@ export class Convolution implements Disposable {
     using found = both.similar();
     both.copyColumns(0, charges, 0, ones);
     both.copyColumns(width, weights, 0, [1]);
-    this.plan.apply(kernel, both, found);
+    this.#sum(kernel, both, found);
     y.copyColumns(0, found, 0, ones);
     sums.copyColumns(0, found, width, [1]);
     return sums;

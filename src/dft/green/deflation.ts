@@ -68,7 +68,9 @@ export class Deflation implements Iteration {
     job: Job,
     maxSteps: number = MAX_STEPS,
   ): Promise<{ energy: number; lengths: number[] }> {
-    const { history } = this.#settings, lengths: number[] = [], ones = new Float64Array(state.rows + 1).fill(1);
+    const { history } = this.#settings, lengths: number[] = [], { ranks } = state.device;
+    // Every rank has the energy, and it counts once.
+    const ones = new Float64Array(state.rows + 1).fill(1, Math.sign(ranks.index));
     const deflate = (x: Block): void => {
       if (lower > 0) x.addProduct(others, lower, others.gram(x, { count: lower }).map((overlap) => -overlap));
       x.mix([x], [Math.sign(x.realDots(state)[0] || 1) / Math.sqrt(x.realDots()[0])]);
@@ -81,7 +83,9 @@ export class Deflation implements Iteration {
       deflate(next);
       change.mix([next, state], [1, -1]);
       const length = Math.sqrt(change.realDots()[0]);
-      if (history > 0 && (length < MIXING_FROM || length > lengths.at(-1)!)) mixer ??= new AndersonMixer(history, 1);
+      if (history > 0 && (length < MIXING_FROM || length > lengths.at(-1)!)) {
+        mixer ??= new AndersonMixer(history, 1, ranks);
+      }
       lengths.push(length);
       if (mixer && length > wanted && lengths.length < maxSteps) {
         const mixed = mixer.next(withEnergy(state, energy), withEnergy(change, updated - energy), ones);

@@ -5,6 +5,8 @@ import { HARTREE_PER_KELVIN } from "../../atoms/units.ts";
 import { scale } from "../../core/arrays.ts";
 import { ConvergenceError, InputError } from "../../core/errors.ts";
 import type { Job } from "../../core/job.ts";
+import { onFirst } from "../../native/first_rank.ts";
+import { Ranks } from "../../native/ranks.ts";
 import { atomicDensity } from "../atomic_density.ts";
 import { openCheckpoint } from "../checkpoint.ts";
 import { type Checkpoint, encodeCheckpoint, type Identity } from "../checkpoint_bytes.ts";
@@ -50,14 +52,15 @@ export async function greenGroundState(
     "ions",
     () => new Map([...given.species].map(([element, one]) => [element, softened(one, OF_SOFTENING * accuracy)])),
   );
-  const problem = { ...given, species };
+  const ranks = Ranks.world(), problem = { ...given, species, device: given.device.over(ranks) };
+  const saves = ranks.max(Number(ranks.index === 0 && onCheckpoint !== undefined)) > 0;
   const planes = settings.fields && fieldPlanes(problem, settings);
   const resolution = await job.phase("setup", "mesh", () => resolve(problem, settings, job)),
     { meshes, vacuum } = resolution;
   using owned = new DisposableStack();
   for (let level = 0, steps = saved?.steps ?? [], coarse: GreenModel | undefined;; level++) {
     const model = owned.use(await greenModel(problem, functional, resolution, meshes[level], settings, job));
-    const { system, solver } = model, { cells, rule } = system.grid;
+    const { system, solver } = model, { allCells, rule } = system.grid;
     const start = await job.phase(
       "setup",
       "density",
@@ -73,8 +76,8 @@ export async function greenGroundState(
     const onStep = async (all: ScfStep[], density: Float64Array): Promise<void> => {
       unbound = energyBeyondBox(model, problem, vacuum) > OF_TAILS * allowed ? unbound + 1 : 0;
       // A step that has gone wrong must not replace the last good one.
-      if (onCheckpoint && Number.isFinite(all.at(-1)!.error)) {
-        const cuboids = { corners: cells.flatMap(({ low, high }) => [...low, ...high]), ...rule };
+      if (saves && Number.isFinite(all.at(-1)!.error)) {
+        const cuboids = { corners: allCells.flatMap(({ low, high }) => [...low, ...high]), ...rule };
         const state = {
           identity,
           cuboids,
@@ -83,12 +86,12 @@ export async function greenGroundState(
           vacuum,
           widenings: 0,
           steps: all,
-          density,
+          density: system.grid.gather(density),
         };
         await job.phase(
           "checkpoint",
           `step ${all.length}`,
-          async () => await onCheckpoint(await encodeCheckpoint(state)),
+          () => onFirst(ranks, async () => void await onCheckpoint!(await encodeCheckpoint(state)), job.signal),
         );
       }
       settings.onStep?.(all);
@@ -156,7 +159,7 @@ function resultOf(
   { system: { grid }, solver }: GreenModel,
   { converged, steps, solution: { entropyTerm, fermiLevel } }: ScfOutcome,
 ): Omit<DftResult, "accuracy" | "notes" | "seconds"> {
-  const { freeEnergy } = steps.at(-1)!;
+  const { freeEnergy } = steps.at(-1)!, points = grid.allCells.length * grid.each;
   const [eigenvalues, occupations] = [solver.spectrum.energies, solver.occupations].map((
     all,
   ) => [[[...all.subarray(0, -SPARE)]]]);
@@ -179,9 +182,9 @@ function resultOf(
     temperature,
     mesh: {
       degree: rule.points.length - 1,
-      cells: [grid.cells.length],
-      unknowns: grid.count,
-      points: grid.count,
+      cells: [grid.allCells.length],
+      unknowns: points,
+      points,
       vacuum,
     },
     scfIterations: steps.length,

@@ -27,7 +27,7 @@ export async function greenModel(
   job: Job,
 ): Promise<GreenModel> {
   using owned = new DisposableStack();
-  const grid = new CellMesh(cells, resolution.rule), system = { ...problem, grid };
+  const grid = new CellMesh(cells, resolution.rule, problem.device.ranks), system = { ...problem, grid };
   const coulomb = await job.phase(
     "setup",
     "near cells",

@@ -32,15 +32,16 @@ export class NearQuadrature implements Disposable {
   readonly #rows: Row[] = [];
 
   /** Blocks hold values times the roots of the weights. */
-  constructor(device: Device, { cells, rule }: CellMesh) {
+  constructor(device: Device, mesh: CellMesh) {
+    const { allCells, cells, rule } = mesh;
     const list = new ProductList(rule.points.length), panelsOf = gaussianPanels(list, rule);
-    const longest = cells.map((cell) => Math.max(...sidesOf(cell)));
+    const longest = allCells.map((cell) => Math.max(...sidesOf(cell)));
     cells.forEach((target, own) => {
       const sides = sidesOf(target), planes = planesOf(target, rule.points);
       const inner: Cuboid = { low: planes.map((all) => all[0]), high: planes.map((all) => all.at(-1)!) };
       // From here on, a Gaussian about one of the target's points meets no other point and no other cell.
       const end = RUNGS * Math.ceil(rungOf(REACH / (rule.points[0] * Math.min(...sides))) / RUNGS);
-      cells.forEach((source, number) => {
+      allCells.forEach((source, number) => {
         const gap = distanceBetween(inner, source);
         if (gap >= NEAR * longest[number]) return;
         const first = RUNGS * Math.floor(Math.ceil(rungOf(SMOOTH / longest[number])) / RUNGS);
@@ -54,10 +55,10 @@ export class NearQuadrature implements Disposable {
           (set) => rule.weights.forEach((weight, i) => (set(i, i, 0, 1), set(i, i, 1, side * weight))),
         )
       );
-      list.add(own, diagonals, this.#rowOf(end, true));
+      list.add(mesh.numbers[own], diagonals, this.#rowOf(end, true));
       list.endTarget();
     });
-    this.#products = new CellProducts(device, cells.length, list);
+    this.#products = new CellProducts(device, mesh, list);
   }
 
   add(kappa: number, x: Block, y: Block): void {

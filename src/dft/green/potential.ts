@@ -20,8 +20,14 @@ export class Potential implements Disposable {
   constructor(system: AtomsAndPoints<CellMesh>) {
     const { device, grid } = system, atoms = projectorsOf(system);
     this.local = new Block(device, grid.count);
+    const others = grid.ranks.gather(Int32Array.from(atoms, ({ atom }) => atom));
     if (atoms.length === 0) return;
     using projectors = new Projectors(device, grid.count, atoms);
+    const places = new Map(atoms.map(({ atom }, k) => [atom, k]));
+    const common = others.map((all, rank) =>
+      rank === grid.ranks.index ? [] : [...all].flatMap((atom) => places.get(atom) ?? [])
+    );
+    if (common.flat().length > 0) projectors.share(grid.ranks, common);
     this.#nonlocal = projectors.operator([0, 0, 0]);
   }
 
@@ -40,7 +46,8 @@ export class Potential implements Disposable {
   }
 }
 
-function projectorsOf({ structure, species, grid }: AtomsAndPoints<CellMesh>): AtomProjectors[] {
+/** Of the atoms that reach this rank's cells. */
+function projectorsOf({ structure, species, grid }: AtomsAndPoints<CellMesh>): (AtomProjectors & { atom: number })[] {
   const lookups = new Map([...species].map(([element, { projectors }]) => [
     element,
     projectors.map(({ radial }) => new RadialLookup((r) => radial.value(r), reachOf(radial, TAIL))),
@@ -63,7 +70,12 @@ function projectorsOf({ structure, species, grid }: AtomsAndPoints<CellMesh>): A
         });
       }
     });
+    if (rows.length === 0) return [];
     const patch = { periods: [0, 0, 0], rows: Int32Array.from(rows), values: Float64Array.from(values) };
-    return [{ strengths: projectors.flatMap(({ l, strength }) => Array(2 * l + 1).fill(strength)), patches: [patch] }];
+    return [{
+      atom,
+      strengths: projectors.flatMap(({ l, strength }) => Array(2 * l + 1).fill(strength)),
+      patches: [patch],
+    }];
   });
 }

@@ -45,7 +45,7 @@ const OF_FIELDS = 1500, OF_STATE = 160;
 const EXCHANGE = -0.75 * Math.cbrt(3 / Math.PI);
 
 export async function resolve(problem: Problem, settings: GreenSettings, job: Job): Promise<Resolution> {
-  const { device, structure, species, states } = problem, { accuracy, quadrature } = settings;
+  const { device, structure, species, states } = problem, { accuracy, quadrature } = settings, { ranks } = device;
   const all = Array.from(structure.atomicNumbers, (element) => species.get(element)!), bare = !all[0].local;
   const allowed = accuracy * all.length, subtracts = quadrature === "subtraction";
   // By Thomas and Fermi, an atom's energy is 0.77 Z^(7/3). A valence electron's is about 1.
@@ -61,24 +61,31 @@ export async function resolve(problem: Problem, settings: GreenSettings, job: Jo
     const whole = integralOf(cell);
     return AXES.map((axis) => Math.abs(halves(cell, axis).reduce((sum, half) => sum + integralOf(half), -whole)));
   };
-  const bytes = order ** 3 * (OF_FIELDS + OF_STATE * states), free = device.freeMemory();
+  // The ranks take the cells in turn.
+  const rate = <Cell extends Cuboid>(cells: Cell[]): (Cell & { errors: number[] })[] => {
+    const errors = new Float64Array(3 * cells.length);
+    for (let k = ranks.index; k < cells.length; k += ranks.count) errors.set(errorsOf(cells[k]), 3 * k);
+    ranks.sum(errors);
+    return cells.map((cell, k) => ({ ...cell, errors: [...errors.subarray(3 * k, 3 * k + 3)] }));
+  };
+  const bytes = order ** 3 * (OF_FIELDS + OF_STATE * states) / ranks.count, free = device.freeMemory();
   const checkSize = (cells: number): void => {
     if (cells * bytes <= free) return;
     throw new InputError(
-      `${states} states on ${cells} cells need ${gibibytes(cells * bytes)} of memory or more, and ${
-        gibibytes(free)
-      } are free`,
+      `${states} states on ${cells} cells need ${gibibytes(cells * bytes)} of memory or more${
+        ranks.count > 1 ? " on each rank" : ""
+      }, and ${gibibytes(free)} are free`,
       "Use fewer atoms, a looser accuracy or the method fe",
     );
   };
   checkSize(8 * all.length + Math.floor((2 * vacuum / shape.longest) ** 3));
   const nuclei = all.map((_, atom) => vectorAt(structure.positions, atom)), meshes: RatedCell[][] = [];
-  let cells = firstCells(nuclei, vacuum, shape).map((cell) => ({ ...cell, errors: errorsOf(cell) }));
+  let cells = rate(firstCells(nuclei, vacuum, shape));
   // Subtraction has a lower order, and takes the thesis's rule: a bound on each cell's integral of V √ρ.
   const ofCell = OF_EACH_CELL * accuracy / Math.max(...all.map(({ charge }) => charge)) ** 2;
   for (const factor of bare ? [1] : [COARSER, 1]) {
     await job.report(0);
-    cells = refine(cells, shape, errorsOf, ({ total, worst, cells }) => {
+    cells = refine(cells, shape, rate, ({ total, worst, cells }) => {
       checkSize(cells);
       return subtracts ? worst <= factor * ofCell : total <= factor * OF_CELLS * allowed;
     });

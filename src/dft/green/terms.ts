@@ -35,7 +35,7 @@ export function localDensity(system: AtomsAndPoints<CellMesh>, functional: Funct
   const energies = core.slice(), potentials = core.slice();
   return {
     add(density: Float64Array, potential: Float64Array): number {
-      functional.evaluate(addTo(density.slice(), core), energies, potentials);
+      if (density.length > 0) functional.evaluate(addTo(density.slice(), core), energies, potentials);
       addTo(potential, potentials);
       return system.grid.integral(energies);
     },
