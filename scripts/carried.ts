@@ -48,7 +48,8 @@ export function preamble(names: string[]): string {
   return `globalThis[Symbol.for("${CARRIED}")] = ${JSON.stringify(names)}
   .map((name) => new URL(name, import.meta.url).href);
 if (Deno.args.length === 1 && Deno.args[0] === "--licenses") {
-  console.log("%s", (await import("./${LICENCES}", { with: { type: "text" } })).default);
+  const rank = Deno.permissions.querySync({ name: "env" }).state === "granted" && Deno.env.get("PMIX_RANK");
+  if (!Number(rank)) console.log("%s", (await import("./${LICENCES}", { with: { type: "text" } })).default);
   Deno.exit();
 }
 `;

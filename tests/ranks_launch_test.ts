@@ -38,6 +38,7 @@ Deno.test("ranks: they share the host and one instruction set, and the first sto
   const { freeEnergy } = await lennardJones().compute(cluster(0.2), {});
   for (const found of all) {
     deepEqual([found.resumed, found.straight, found.served], [all[0].straight, all[0].straight, freeEnergy]);
+    equal(found.order, "111222");
     match(found.seeds, /^InputError: the ranks were given different/);
     match(found.aborted, /^AbortError/);
     equal(found.refused, "InputError: full. Tidy.");

@@ -21,6 +21,10 @@ await dynamics(3, { onFrame: () => void frames++, onCheckpoint: (content) => voi
 found.frames = frames;
 found.resumed = (await dynamics(6, { resume: saved })).positions;
 found.straight = (await dynamics(6)).positions;
+// Each rank's timers would interleave these in its own way.
+const order = [], pause = () => new Promise((resolve) => setTimeout(resolve, ranks.index));
+await Promise.all([1, 2].map((seed) => dynamics(2, { seed, onProgress: () => order.push(seed), onFrame: pause })));
+found.order = order.join("");
 found.seeds = await messageOf(() => dynamics(1, { seed: ranks.index }));
 
 const controller = new AbortController(), relaxing = (options) => relax(cluster(0.3), lennardJones(), options);

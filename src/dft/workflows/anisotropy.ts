@@ -1,6 +1,7 @@
 import { checkStructure } from "../../atoms/structure.ts";
 import { InputError } from "../../core/errors.ts";
 import { dot, norm, vectorAt } from "../../linalg/matrix3.ts";
+import { nextTurn } from "../../native/turns.ts";
 import { Calculator, lastConverged, shareSymmetry } from "../calculator.ts";
 import type { Structure } from "../inputs.ts";
 import { checkDftOptions, type DftOptions } from "../options.ts";
@@ -55,6 +56,7 @@ export async function magneticAnisotropy(structure: Structure, options: Anisotro
     }
   }
   for (const spinAxis of axes) checkDftOptions(checkStructure(structure), { ...shared, soc, spinAxis });
+  using _turn = (await nextTurn()).take();
   const results: DftResult[] = [], directions: AnisotropyResult["directions"] = [];
   for (const spinAxis of axes) {
     // The first run may have widened the vacuum.

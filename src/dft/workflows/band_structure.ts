@@ -5,6 +5,7 @@ import { ConvergenceError, InputError } from "../../core/errors.ts";
 import { Job } from "../../core/job.ts";
 import { checkInteger } from "../../core/validate.ts";
 import { combine, dualOf, norm, scaled, type Vector3 } from "../../linalg/matrix3.ts";
+import { nextTurn } from "../../native/turns.ts";
 import { Calculator, lastConverged } from "../calculator.ts";
 import type { Structure } from "../inputs.ts";
 import { BandSolver } from "../kohn_sham/band_solver.ts";
@@ -82,6 +83,7 @@ export async function bandStructure(structure: Structure, options: BandOptions):
   samplingOf(structure, { counts: given }, false), counts && samplingOf(structure, { counts }, false);
 
   using calculator = new Calculator(ofGround);
+  using _turn = (await nextTurn()).take();
   const ground = await calculator.compute(structure), converged = lastConverged(calculator)!;
   const filled = Math.max(...ground.occupations.flat().map((set) => set.filter((share) => share > 0.01).length));
   const count = asked ??

@@ -5,6 +5,7 @@ import { checkStructure } from "../../atoms/structure.ts";
 import { ELECTRON_MASSES_PER_DALTON, FEMTOSECONDS_PER_UNIT, HARTREE_PER_KELVIN } from "../../atoms/units.ts";
 import { ConvergenceError, InputError } from "../../core/errors.ts";
 import { checkChoice, checkInteger, checkKeys, checkRange } from "../../core/validate.ts";
+import { nextTurn } from "../../native/turns.ts";
 import type { Structure } from "../inputs.ts";
 import { Inertia } from "./inertia.ts";
 import { moved, Run, StepFailure, WORKFLOW_KEYS } from "./run.ts";
@@ -190,6 +191,7 @@ export async function molecularDynamics<Result extends ForceResult>(
         : `The structure's velocities were replaced by new ones at ${ionTemperature} K. The result stands for those.`,
     );
   }
+  using _turn = (await nextTurn()).take();
   let state = await run.restore(frameOf) ?? await step();
   if (state.history.length > steps + 1) {
     throw new InputError(

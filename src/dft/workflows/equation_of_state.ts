@@ -3,6 +3,7 @@ import { ANGSTROM_PER_BOHR, GPA_PER_UNIT } from "../../atoms/units.ts";
 import { ConvergenceError, InputError } from "../../core/errors.ts";
 import { checkInteger, checkKeys, checkRange } from "../../core/validate.ts";
 import { determinant, IDENTITY, type Matrix3, plus, scaled } from "../../linalg/matrix3.ts";
+import { nextTurn } from "../../native/turns.ts";
 import type { Structure } from "../inputs.ts";
 import { type BirchMurnaghan, birchMurnaghanEnergy, fitBirchMurnaghan } from "./birch_murnaghan.ts";
 import { alongFree, freeDirections, longestOf } from "./freedom.ts";
@@ -106,6 +107,7 @@ export async function equationOfState<Result extends ForceResult>(
     const { places, history, result } = state;
     return { index: places.length - 1, structure: structureAt(places.at(-1)!, state), result, step: history.at(-1)! };
   };
+  using _turn = (await nextTurn()).take();
   let state = await run.restore(frameOf) ??
     { places: [], history: [], positions: [...structure.positions], result: {} as Result };
 

@@ -8,6 +8,7 @@ import { checkKeys } from "../../core/validate.ts";
 import { AXES, determinant, transpose, vectorAt } from "../../linalg/matrix3.ts";
 import { onFirst } from "../../native/first_rank.ts";
 import type { Ranks } from "../../native/ranks.ts";
+import { nextTurn } from "../../native/turns.ts";
 import type { Structure } from "../inputs.ts";
 import { moved, Run, StepFailure } from "./run.ts";
 import type { ForceResult, ForceSource, Frame, WorkflowOptions, WorkflowResult, WorkflowStep } from "./source.ts";
@@ -53,6 +54,7 @@ export async function ipiClient<Result extends ForceResult>(
   options: Pick<WorkflowOptions<Result, WorkflowStep>, "onFrame" | "signal" | "onProgress"> = {},
 ): Promise<Partial<Result> & IpiResult> {
   checkKeys(options, ["onFrame", ...JOB_KEYS]);
+  using _turn = (await nextTurn()).take();
   const run = new Run("ipi", checkStructure(structure), source, options),
     wire = new Wire(connection, await run.ranks(), options.signal);
   const history: WorkflowStep[] = [], isCrystal = structure.periodic.every(Boolean);

@@ -3,6 +3,7 @@ import { GPA_PER_UNIT } from "../../atoms/units.ts";
 import { ConvergenceError, InputError } from "../../core/errors.ts";
 import { checkInteger, checkKeys, checkRange } from "../../core/validate.ts";
 import { determinant, IDENTITY, type Matrix3, plus } from "../../linalg/matrix3.ts";
+import { nextTurn } from "../../native/turns.ts";
 import type { Structure } from "../inputs.ts";
 import { Coordinates } from "./coordinates.ts";
 import { advance, nextTrial, type Search, searchFrom } from "./quasi_newton.ts";
@@ -168,6 +169,7 @@ export async function relax<Result extends ForceResult>(
     return next;
   };
 
+  using _turn = (await nextTurn()).take();
   for (let state = await run.restore(frameOf) ?? await step(), moves = 0;; state = await step(state), moves++) {
     const { largestForce, largestStress = 0 } = state.history.findLast(({ accepted }) => accepted)!;
     const { x } = state.search.base;
