@@ -1,5 +1,6 @@
 // ./dev bench [--only PART] [--tabi PATH] [--peer NAME=PATH:SETTING,...] [--plot FILE.svg] [--runs N]
 
+import { benchDftEfficiency, benchDftTraffic } from "./ranks_dft.ts";
 import { cpus } from "node:os";
 import { resolve } from "node:path";
 import { Arguments } from "../src/cli/command.ts";
@@ -57,6 +58,8 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   "first-run": () => benchFirstRun(folder, runs),
   "gpu-kernels": () => benchGpuKernels(folder),
   "sum-scaling": () => benchSumScaling(folder, runs),
+  "ranks-dft": () => benchDftEfficiency(folder, runs),
+  "ranks-dft-traffic": () => benchDftTraffic(folder),
   "ranks-sum": () => benchSumEfficiency(folder, runs),
   "ranks-sum-traffic": () => benchSumTraffic(folder),
 };

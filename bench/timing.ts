@@ -22,6 +22,11 @@ export function timeCommand(command: string[], runs: number, cwd: string, env: R
   return results.sort((a, b) => a.seconds - b.seconds)[runs >> 1];
 }
 
+/** The words before a command. The ranks may outnumber the cores. */
+export function mpirunFor(count: number): string[] {
+  return ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", String(count)];
+}
+
 export function printHeader(...cells: string[]): void {
   console.log();
   printRow(...cells);

@@ -18,6 +18,7 @@ import { erfOverX } from "../src/linalg/special.ts";
 import { HARTREE_PER_KELVIN } from "../src/atoms/units.ts";
 import { Block, scalarOf } from "../src/native/block.ts";
 import { Device } from "../src/native/device.ts";
+import { Ranks } from "../src/native/ranks.ts";
 import { below, close, deepEqual, ok } from "./support/assert.ts";
 import { randomValues } from "./support/random.ts";
 
@@ -168,7 +169,7 @@ Deno.test("a split spectrum has the highest pairs, and an orthonormal basis of t
 Deno.test("low-rank mixing halves the residual of a linear model, finds its condition number, and keeps its probes", async () => {
   // J = -diag(1, 30, 900), and the fixed point is zero.
   const gains = [1, 30, 900],
-    grid = { count: 3, integral: (a, b) => a.reduce((sum, value, at) => sum + value * b[at], 0) };
+    grid = { count: 3, ranks: Ranks.ALONE, integral: (a, b) => a.reduce((sum, value, at) => sum + value * b[at], 0) };
   const solver = { response: (change) => change.map((value, at) => (1 - gains[at]) * value) };
   const model = { system: { grid, spins: 1 }, coulomb: { potentialOf: (charge) => charge }, terms: [], solver };
   for (const accumulates of [false, true]) {

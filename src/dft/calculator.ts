@@ -5,6 +5,7 @@ import { Job } from "../core/job.ts";
 import { checkKeys, checkRange } from "../core/validate.ts";
 import type { Vector3 } from "../linalg/matrix3.ts";
 import { Device } from "../native/device.ts";
+import { firstResume } from "../native/first_rank.ts";
 import { loadLibrary } from "../native/library.ts";
 import { Ranks } from "../native/ranks.ts";
 import { atomicDensity } from "./atomic_density.ts";
@@ -109,7 +110,10 @@ export class Calculator implements Disposable {
     this.#state = "busy";
     try {
       // The caller may move its atoms in place.
-      return await this.#run(structuredClone(structure), settings, looseness, new Job(settings));
+      const own = structuredClone(structure), job = new Job(settings), world = await Ranks.joined(job);
+      const unshared = { device: undefined, signal: undefined, pseudopotentials: undefined, resume: undefined };
+      world.agree("structures or settings", { ...own, origin: undefined }, { ...settings, ...unshared }, looseness);
+      return await this.#run(own, { ...settings, resume: firstResume(world, settings.resume) }, looseness, job);
     } finally {
       if (this.#state === "busy") this.#state = "idle";
       else this.#release();
@@ -159,9 +163,6 @@ export class Calculator implements Disposable {
     const orbitalFree = settings.method === "orbital-free" &&
       checkOrbitalFreeOptions(structure, settings, this.#options);
     await loadLibrary(job);
-    const left = { device: undefined, signal: undefined, pseudopotentials: undefined, resume: undefined };
-    const given = [{ ...structure, origin: undefined }, { ...settings, ...left }, looseness, resume?.content];
-    Ranks.world().agree("structures, settings or checkpoints", ...given);
     const device = this.#device ??= new Device(settings.device);
     const path = this.#pathTo(structure);
     if (orbitalFree) {

@@ -9,6 +9,7 @@ import type { Job } from "../core/job.ts";
 import { Box } from "../fem/box.ts";
 import { PointGrid } from "../fem/point_grid.ts";
 import { AXES, dot } from "../linalg/matrix3.ts";
+import { onFirst } from "../native/first_rank.ts";
 import { Ranks } from "../native/ranks.ts";
 import {
   type Checkpoint,
@@ -103,12 +104,14 @@ export async function saveStep(
   { onCheckpoint }: Pick<DftSettings, "onCheckpoint">,
   job: Job,
 ): Promise<void> {
-  const world = Ranks.world(), save = world.index === 0 ? onCheckpoint : undefined, { steps } = state;
+  const world = Ranks.world(), saves = world.index === 0 && onCheckpoint !== undefined, { steps } = state;
   // A step that has gone wrong must not replace the last good one.
-  if (!world.max(Number(save !== undefined)) || !Number.isFinite(steps.at(-1)!.error)) return;
+  if (!world.max(Number(saves)) || !Number.isFinite(steps.at(-1)!.error)) return;
   await job.phase("checkpoint", `step ${steps.length}`, async () => {
     const { origin, edges, breaks, boundaries } = grid.box, density = grid.gather(densityOf())!;
     const box = { origin, edges, breaks, boundaries }, order = grid.rule.points.length;
-    await save?.(await encodeCheckpoint({ ...state, box, order, spins, density }));
+    const save = async (): Promise<void> =>
+      void await onCheckpoint!(await encodeCheckpoint({ ...state, box, order, spins, density }));
+    await onFirst(world, save, job.signal);
   });
 }

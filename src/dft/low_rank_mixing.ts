@@ -84,10 +84,8 @@ async function jacobianTimes(
 ): Promise<Float64Array> {
   const others = { terms: terms.slice(1) }, total = totalOf(system, input), { count } = system.grid;
   const dense = direction.map((value, at) => value * total[at % count] ** 2 / (total[at % count] ** 2 + THIN ** 2));
-  const step = KERNEL_STEP /
-    system.grid.ranks.max(
-      dense.reduce((most, value, at) => Math.max(most, Math.abs(value) / (Math.abs(total[at % count]) + THIN)), 1e-30),
-    );
+  const shareAt = (at: number): number => Math.abs(dense[at]) / (Math.abs(total[at % count]) + THIN);
+  const step = KERNEL_STEP / system.grid.ranks.max(dense.reduce((most, _, at) => Math.max(most, shareAt(at)), 1e-30));
   const { potential: change } = await potentialOf(others, addTo(input.slice(), dense, step));
   scale(addTo(change, (await potentialOf(others, addTo(input.slice(), dense, -step))).potential, -1), 0.5 / step);
   const field = await coulomb.potentialOf(totalOf(system, direction), 0, 1e-6);

@@ -27,14 +27,14 @@ export const CASES = {
     }),
   gamma: (more) => groundState(pair(), { ...crystal(), ...more }),
   molecule: (more) =>
-    groundState(structureOf("", "H 0 0 0", "H 0.5 0.4 0.6"), {
+    groundState(structureOf("", "H 0 0 0", "H 0.5 0.4 0.6", "H -0.8 0.3 0.5"), {
       ...TIGHT,
       pseudopotentials: dojo("H"),
       xc: "pz",
       degree: 3,
       cellSize: 2,
       vacuum: 6,
-      charge: 1,
+      temperature: 3000,
       spin: "collinear",
       ...more,
     }),
