@@ -41,7 +41,7 @@ Deno.test("ranks: they share the host and one instruction set, and the first sto
     equal(found.order, "111222");
     match(found.seeds, /^InputError: the ranks were given different/);
     match(found.aborted, /^AbortError/);
-    equal(found.refused, "InputError: full. Tidy.");
+    deepEqual([found.late, found.refused], ["TimeoutError: late", "InputError: full. Tidy."]);
   }
 });
 
@@ -50,7 +50,7 @@ Deno.test("ranks: a fault of a script on any rank ends all, with one message", a
     ["throw", "2", 1, "Error: it went wrong"],
     ["early", "all", 1, "Error: it went wrong"],
     ["exit", "0", 7, "rank 0 ended with status 7"],
-    ["abort", "2", 1, "rank 2 left a computation"],
+    ["caught", "2", 1, "rank 2 left a computation"],
   ];
   const slow = [
     ...["0", "all"].map((rank) => ["throw", rank, 1, "Error: it went wrong"]),

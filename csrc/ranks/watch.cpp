@@ -152,7 +152,8 @@ std::vector<Card> Gather(Purpose purpose, int status, uint64_t digest) {
     FailWithout(leaver - cards.begin(), Purpose::kExit, leaver->status);
   uint64_t balance = 0;
   for (const Card& card : cards) balance += card.balance;
-  if (balance != 0) Fail("pafnuty: the ranks have not all seen the same computations to their ends.\n", 1);
+  if (balance != 0 && purpose == Purpose::kCompute)
+    Fail("pafnuty: the ranks have not all seen the same computations to their ends.\n", 1);
   return cards;
 }
 

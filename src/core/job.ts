@@ -23,6 +23,9 @@ const YIELD_INTERVAL_MS = 50;
 
 /** The progress, cancellation and phase timings of one computation. */
 export class Job {
+  /** Several ranks must stop at the same place. If this says so, it has taken an abort over, and throws it later. */
+  static defersAbort: (signal: AbortSignal) => boolean = () => false;
+
   readonly #options: JobOptions;
   readonly #start = performance.now();
   readonly #seconds: Record<string, number> = {};
@@ -32,7 +35,7 @@ export class Job {
 
   constructor(options: JobOptions = {}) {
     this.#options = options;
-    options.signal?.throwIfAborted();
+    this.throwIfAborted();
   }
 
   /** Runs `work` and adds its time to the phase `name`. Phases do not nest. */
@@ -53,7 +56,12 @@ export class Job {
       await new Promise((resolve) => setTimeout(resolve, 0));
       this.#lastYield = performance.now();
     }
-    this.#options.signal?.throwIfAborted();
+    this.throwIfAborted();
+  }
+
+  throwIfAborted(): void {
+    const { signal } = this.#options;
+    if (signal?.aborted && !Job.defersAbort(signal)) throw signal.reason;
   }
 
   get signal(): AbortSignal | undefined {

@@ -20,7 +20,7 @@ export function fromFirst<Result>(ranks: Ranks, work: () => Result): Result {
   return result instanceof Uint8Array ? send(ranks, BYTES, result) : sendJson(ranks, JSON_TEXT, { result }), result;
 }
 
-/** The same for work that is awaited. If `signal` has been aborted on any rank by its end, all reject. */
+/** The same for work that is awaited, among all ranks. If `signal` has been aborted on any rank by its end, all reject. */
 export async function onFirst<Result>(
   ranks: Ranks,
   work: () => Result | Promise<Result>,
@@ -32,8 +32,9 @@ export async function onFirst<Result>(
     if (done?.status === "rejected") throw done.reason;
     return done?.value as Result;
   });
-  if (ranks.max(Number(signal?.aborted ?? false)) === 0) return result;
-  throw signal?.reason ?? new DOMException("another rank has aborted the computation", "AbortError");
+  if (signal?.aborted) Ranks.deferAbort(signal);
+  ranks.max(0);
+  return result;
 }
 
 /** The checkpoint that the first rank was given, which may be the only one to have it. */

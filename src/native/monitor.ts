@@ -7,7 +7,7 @@ const POLL_MS = 50;
 
 /** Waits for a native call on another thread, reporting its progress. If the job is aborted, it stops the call first. */
 export async function monitored(job: Job, call: (monitor: Uint8Array<ArrayBuffer>) => Promise<number>): Promise<void> {
-  job.signal?.throwIfAborted();
+  job.throwIfAborted();
   const monitor = new Uint8Array(MONITOR_BYTES), progress = new Float32Array(monitor.buffer, PROGRESS_AT, 1);
   const pending = call(monitor);
   let stopped: { reason: unknown } | undefined;

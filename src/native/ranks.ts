@@ -10,6 +10,9 @@ import { check, lastError, loadLibrary, native } from "./library.ts";
 
 type Numbers = Float64Array | Float32Array | Int32Array | Uint32Array | Uint8Array;
 
+/** A reduction of fewer numbers is copied, to carry one more. */
+const SMALL = 1024;
+
 /** What one rank has sent so far. */
 export interface Traffic {
   messages: number;
@@ -26,6 +29,7 @@ export class Ranks {
   static readonly ALONE: Ranks = new Ranks(0, 1);
   static #launched?: Ranks;
   static #isLeftAlone = false;
+  static #aborted?: AbortSignal;
 
   readonly index: number;
   readonly count: number;
@@ -86,6 +90,13 @@ export class Ranks {
     } finally {
       Ranks.#isLeftAlone = before;
     }
+  }
+
+  /** Whether the world has several ranks. Then all throw this signal's reason, from their next small reduction. */
+  static deferAbort(signal: AbortSignal | undefined): boolean {
+    if (Ranks.#isLeftAlone || (Ranks.#launched?.count ?? 1) === 1) return false;
+    Ranks.#aborted = signal;
+    return true;
   }
 
   static traffic(): Traffic {
@@ -184,8 +195,23 @@ export class Ranks {
   #reduce(values: number | Float64Array, largest: boolean): number | Float64Array {
     if (this.count === 1) return values;
     const all = (typeof values === "number" ? Float64Array.of(values) : values) as Float64Array<ArrayBuffer>;
-    check(native().pf_ranks_reduce(this.pointer, all, BigInt(all.length), +largest));
+    const sent = this === Ranks.#launched && all.length < SMALL ? new Float64Array(all.length + 1) : all;
+    if (sent !== all) sent.set(all), sent[all.length] = Number(Ranks.#aborted !== undefined);
+    check(native().pf_ranks_reduce(this.pointer, sent, BigInt(sent.length), +largest));
+    if (sent[all.length] > 0) throw this.#reasonToAbort();
+    if (sent !== all) all.set(sent.subarray(0, -1));
     return typeof values === "number" ? all[0] : all;
+  }
+
+  /** This rank's own, or else one with the name and the message of another's. */
+  #reasonToAbort(): unknown {
+    const signal = Ranks.#aborted,
+      { message = "the computation was aborted", name = "AbortError" } = signal?.reason ?? {};
+    const all = this.gather(new TextEncoder().encode(signal ? JSON.stringify([message, name]) : ""));
+    Ranks.#aborted = undefined;
+    return signal
+      ? signal.reason
+      : new DOMException(...JSON.parse(new TextDecoder().decode(all.find(({ length }) => length))));
   }
 }
 

@@ -6,7 +6,7 @@ import { Ranks } from "../../src/native/ranks.ts";
 import { cluster, lennardJones } from "./model_energies.ts";
 
 const [fault, rank] = Deno.args, isFaulty = rank === "all" || Number(rank) === launch().index;
-const controller = new AbortController(), energies = lennardJones(), bad = new Error("it went wrong");
+const energies = lennardJones(), bad = new Error("it went wrong");
 
 const FAULTS = {
   "throw": () => Promise.reject(bad),
@@ -17,6 +17,7 @@ const FAULTS = {
       })
     ),
   "exit": () => Deno.exit(7),
+  "caught": () => Promise.reject(bad),
   "end": () => Promise.reject(bad),
   "kill": () => Deno.kill(Deno.pid, "SIGKILL"),
 };
@@ -32,14 +33,13 @@ const source = {
   },
 };
 const onCheckpoint = (content) => Deno.writeFile("draft", content).then(() => Deno.rename("draft", "checkpoint"));
-const onProgress = () => fault === "abort" && calls === 2 && controller.abort();
 
 if (fault === "early" && isFaulty) throw bad;
 if (fault !== "absent" || !isFaulty) {
-  await relax(cluster(0.3), source, { signal: controller.signal, onProgress, ...fault === "kill" && { onCheckpoint } })
+  await relax(cluster(0.3), source, { onCheckpoint: fault === "kill" ? onCheckpoint : undefined })
     .catch(
       (error) => {
-        if (fault === "abort") return relax(cluster(0.1), energies);
+        if (fault === "caught") return relax(cluster(0.1), energies);
         if (fault !== "end") throw error;
       },
     );

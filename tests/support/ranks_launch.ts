@@ -29,6 +29,9 @@ found.seeds = await messageOf(() => dynamics(1, { seed: ranks.index }));
 
 const controller = new AbortController(), relaxing = (options) => relax(cluster(0.3), lennardJones(), options);
 found.aborted = await messageOf(() => relaxing({ signal: controller.signal, onFrame: () => controller.abort() }));
+const late = new AbortController(),
+  onProgress = () => ranks.index === 2 && late.abort(new DOMException("late", "TimeoutError"));
+found.late = await messageOf(() => relaxing({ signal: late.signal, onProgress }));
 found.refused = await messageOf(() => relaxing({ onCheckpoint: () => Promise.reject(new InputError("full", "Tidy")) }));
 
 // The server's side of one geometry, a few bytes at a time.
