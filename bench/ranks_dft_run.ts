@@ -30,7 +30,7 @@ async function trafficOf(work: () => unknown): Promise<Traffic> {
 
 const run = await trafficOf(() => calculator.compute(structure));
 const { model: { system, basis, solver: { bands: [{ hamiltonian, vectors }] } }, outcome } = lastConverged(calculator)!;
-const { nodes, cells } = basis.space, [local] = localPartsOf(system, basis, outcome.potential);
+const [local] = localPartsOf(system, basis, outcome.potential);
 using x = new Block(basis.device, basis.size, vectors!.width, "real32"), y = x.similar();
 using matrix = hamiltonian.matrix(local, 0);
 const ofProduct = (operator: Operator): Promise<Traffic> => trafficOf(() => operator.apply(x, y));
@@ -38,6 +38,6 @@ const found: DftTraffic = {
   run,
   product: await ofProduct(matrix),
   preconditioner: await ofProduct(hamiltonian.preconditioner),
-  ghosts: world.max(nodes.rowsOf(cells).length - nodes.size),
+  ghosts: world.max(basis.space.haloRows.length),
 };
 if (world.index === 0) console.log(JSON.stringify(found));

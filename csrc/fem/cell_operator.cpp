@@ -43,15 +43,16 @@ Reference<Real> ReferenceOf(int nodes, int points, const double* rule) {
   return reference;
 }
 
+// It is kept from call to call, and shared by all the operators of a thread.
+thread_local Scratch<std::byte> ghosts;
+
 struct CellOperator : OperatorOf<CellOperator>, CellForm {
   explicit CellOperator(CellForm form) : CellForm(std::move(form)) {}
-
-  Scratch<std::byte> ghosts;
 
   template <class Real>
   void Run(const Step<Real>& step) {
     const std::size_t ghost_count = space->nodes - space->unknowns, numbers = Padded<Real>(ghost_count * step.width);
-    ghosts.resize(std::max(ghosts.size(), 2 * numbers * sizeof(Real)));
+    if (ghosts.size() < 2 * numbers * sizeof(Real)) ghosts = Scratch<std::byte>(2 * numbers * sizeof(Real));
     Real* const ghost_rows = reinterpret_cast<Real*>(ghosts.data());
     const CellTerms<Real> terms{space.get(),
                                 &std::get<Reference<Real>>(references),
@@ -68,6 +69,7 @@ struct CellOperator : OperatorOf<CellOperator>, CellForm {
                                 skewed,
                                 is_complex};
     const StageKernel<Real> kernel = CellKernel(*device, Real());
+    const std::size_t halo = space->HaloNumbers<Real>(step.width);
     const bool threaded = space->cell_nodes.size() * (1 + step.width / 4) > 20000;
     std::vector<std::atomic<bool>> done(space->chunks.size());
     std::atomic<std::size_t> next = 0;
@@ -82,6 +84,10 @@ struct CellOperator : OperatorOf<CellOperator>, CellForm {
         }
       };
       share_rows(Stage::kExpand, ghost_count);
+      if (halo > 0) {
+#pragma omp single
+        std::copy_n(space->halo_x->Data<Real>(), halo, terms.ghost_x);
+      }
       for (std::size_t index; (index = next++) < done.size();) {
         const Space::Chunk& chunk = space->chunks[index];
         for (const int32_t before : chunk.after) {
@@ -93,6 +99,7 @@ struct CellOperator : OperatorOf<CellOperator>, CellForm {
 #pragma omp barrier
       share_rows(Stage::kCondense, space->receivers.size());
     }
+    if (halo > 0) std::copy_n(terms.ghost_y, halo, space->halo_y->Data<Real>());
   }
 };
 

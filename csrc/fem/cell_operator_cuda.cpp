@@ -3,6 +3,7 @@
 #include "fem/cell_operator.h"
 #include "linalg/coefficients_cuda.h"
 #include "linalg/step_kernels.h"
+#include "ranks/row_copy.h"
 
 namespace pafnuty::cuda {
 namespace {
@@ -28,12 +29,14 @@ struct DeviceSpace : Object {
         condensation(space.condensation) {
     std::vector<uint8_t> places(space.nodes);
     for (const uint32_t marked : space.cell_nodes) places[marked / 2] += places[marked / 2] < 2;
+    const auto is_left = [&](std::size_t node) { return node < space.left.size() && space.left[node]; };
     Scratch<uint32_t> nodes = space.cell_nodes;
-    for (uint32_t& marked : nodes) marked = marked / 2 * 2 + (marked / 2 < space.unknowns && places[marked / 2] == 1);
+    for (uint32_t& marked : nodes)
+      marked = marked / 2 * 2 + (marked / 2 < space.unknowns && places[marked / 2] == 1 && !is_left(marked / 2));
     cell_nodes.Assign(nodes);
     std::vector<int32_t> rows;
     for (std::size_t node = 0; node < space.unknowns; ++node) {
-      if (places[node] != 1) rows.push_back(node);
+      if (places[node] != 1 && !is_left(node)) rows.push_back(node);
     }
     shared_rows.Assign(rows);
     shared_count = rows.size();
@@ -89,12 +92,19 @@ class CellOperator : public OperatorOf<CellOperator> {
     RowSums<Real> expansion = space.expansion.With(expansion_.As<Real>(), is_complex);
     if (step.x_rows == rows) expansion.ends = space.fixed_starts.data();
     StepBySums(expansion, step.x, plain_sum(ghost_x, 0));
+    const std::size_t halo = space_->HaloNumbers<Real>(step.width);
+    const auto copy_halo = [&](const Real* from, Real* to) {
+      const pafnuty::Run all{0, 0, 1, 0};
+      CopyRows(RowCopy<Real>{&all, 1, 1, halo, from, halo, to, halo, false}, Message::kNeither);
+    };
+    if (halo > 0) copy_halo(space_->halo_x->Data<Real>(), ghost_x);
     Zero(ghost_y, numbers * sizeof(Real));
     StartSharedRows(task, space.shared_rows.data(), space.shared_count);
     ApplyCells(task, space_->degree + 1 + gauss_);
     RowSums<Real> condensation = space.condensation.With(condensation_.As<Real>(), is_complex);
     condensation.rows = space.receivers.data();
     StepBySums<Real>(condensation, ghost_y, plain_sum(step.y, 1));
+    if (halo > 0) copy_halo(ghost_y, space_->halo_y->Data<Real>());
   }
 
  private:

@@ -47,7 +47,7 @@ void Transpose(Space& space) {
   for (const int32_t master : sums.rows) ++next[master];
   auto& [starts, rows, weights, shifts] = space.condensation;
   for (std::size_t node = 0; node < space.unknowns; ++node) {
-    if (next[node] == 0 && space.touched[node]) continue;
+    if (next[node] == 0) continue;
     space.receivers.push_back(node);
     const int32_t begin = starts.back();
     starts.push_back(begin + std::exchange(next[node], begin));

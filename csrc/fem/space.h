@@ -1,8 +1,7 @@
 #pragma once
 
-#include "core/buffer.h"
-#include "core/device.h"
 #include "core/gpu.h"
+#include "linalg/block.h"
 
 namespace pafnuty {
 
@@ -35,15 +34,26 @@ struct Space : Object {
   // Twice the node at each place of each cell, plus one where an unknown is first added to.
   Scratch<uint32_t> cell_nodes;
   std::vector<Chunk> chunks;
-  // Whether each unknown is a node of some cell, and not reached through slaves alone, or not at all.
+  // Whether each unknown is a node of some cell, and not reached through slaves alone. One that is `left` counts too.
   std::vector<bool> touched;
   // Where the terms of each ghost that are fixed nodes begin. They come last.
   std::vector<int32_t> fixed_starts;
   // Each ghost from masters, and the transpose: each of `receivers` from ghosts.
   Constraints expansion, condensation;
   std::vector<int32_t> receivers;
+  // See pf_space_leave_rows and pf_space_set_halo.
+  std::vector<uint8_t> left;
+  std::shared_ptr<Block> halo_x, halo_y;
   // Its tables on the GPU.
   std::shared_ptr<Object> twin;
+
+  // The numbers in each block of the halo, which must fit a step of this width and precision.
+  template <class Real>
+  std::size_t HaloNumbers(std::size_t width) const {
+    if (!halo_x) return 0;
+    Require(halo_x->Numbers() == width && halo_x->IsSingle() == std::is_same_v<Real, float>, "the halo does not fit");
+    return halo_x->rows * width;
+  }
 };
 
 namespace cuda {

@@ -51,7 +51,7 @@ class Panels {
           const double* weight = weights + (i * q_[1] + j) * q_[2];
           for (std::size_t k = 0; k < count * q_[2]; ++k) {
             const V factor = L::Splat(step.alpha * Real(weight[k]));
-            for (std::size_t c = 0; c < kLine; c += L::kCount)
+            for (std::size_t c = 0; c < used_; c += L::kCount)
               L::Store(factor * L::Load(&lines_[k * kLine + c]), &lines_[k * kLine + c]);
           }
           Sweep(down_[2], lines_.data(), {kLine, q_[2] * kLine}, &sheets_[j * n_[2] * kLine], {kLine, n_[2] * kLine},
@@ -80,7 +80,7 @@ class Panels {
           for (std::size_t k = 0; k < count * q_[2] * kLine; k += kLine) {
             for (std::size_t set = 0; set < sets; ++set) {
               V total = L::Splat(0);
-              for (std::size_t c = 0; c < kLine; c += L::kCount) {
+              for (std::size_t c = 0; c < used_; c += L::kCount) {
                 total = L::Fma(L::Load(&lines_[k + c]) * L::Load(&lines_[other + k + c]),
                                L::Load(&own[set * kLine + c]), total);
               }
@@ -128,11 +128,12 @@ class Panels {
     }
   }
 
-  static HWY_NOINLINE void Sweep(const Banded<Real>& matrix, const Real* in, Strides from, Real* out, Strides to,
-                                 std::size_t lines) {
+  HWY_NOINLINE void Sweep(const Banded<Real>& matrix, const Real* in, Strides from, Real* out, Strides to,
+                          std::size_t lines) const {
+    const std::size_t used = used_;
     for (std::size_t group = 0; group < matrix.groups.size(); ++group) {
       for (std::size_t line = 0; line < lines; line += lines - line >= kLines ? kLines : 1) {
-        for (std::size_t c = 0; c < kLine; c += L::kCount) {
+        for (std::size_t c = 0; c < used; c += L::kCount) {
           lines - line >= kLines
               ? SweepGroup<kLines>(matrix, group, in + line * from.line + c, from, out + line * to.line + c, to)
               : SweepGroup<1>(matrix, group, in + line * from.line + c, from, out + line * to.line + c, to);
@@ -152,8 +153,8 @@ class Panels {
   }
 
   // Gathers a panel, and maps it along the first axis.
-  void Raise(const Real* x, std::size_t width, std::size_t first, std::size_t copy) const {
-    const std::size_t used = std::min(kLine, width - first);
+  void Raise(const Real* x, std::size_t width, std::size_t first, std::size_t copy) {
+    const std::size_t used = used_ = std::min(kLine, width - first);
 #pragma omp for
     for (std::size_t e = 0; e < map_.Entries(); ++e) {
       if (e + kAhead < map_.Entries()) __builtin_prefetch(x + map_.sources[e + kAhead] * width + first);
@@ -214,6 +215,8 @@ class Panels {
   const Real* factors_;
   std::array<std::size_t, 3> n_, q_;
   std::size_t plane_;
+  // The panel's vectors. SIMD vectors beyond them are left out.
+  std::size_t used_ = 0;
   Real* nodes_;
   Scratch<Real> sheets_, lines_;
 };

@@ -53,6 +53,11 @@ PF_API pf_status pf_rows_finish(pf_handle plan);
 /* Sets a block to zero, as before rows are added to it. */
 PF_API pf_status pf_block_clear(pf_handle block);
 
+/* The space's operators leave it to another's to start the rows that are flagged: they add only their product there. */
+PF_API pf_status pf_space_leave_rows(pf_handle space, const uint8_t* left, int32_t count);
+/* From now on, its operators take the values of the first fixed nodes from x, and set y to their products there. */
+PF_API pf_status pf_space_set_halo(pf_handle space, pf_handle x, pf_handle y);
+
 /* From now on, products with the projectors are summed over the ranks that have rows of an atom. Those that this rank
  * shares with rank r are `atoms` from starts[r] up to starts[r + 1], in an order that both have. */
 PF_API pf_status pf_projectors_share(pf_handle projectors, pf_handle ranks, const int32_t* starts,

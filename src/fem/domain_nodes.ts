@@ -21,6 +21,12 @@ export interface NodeAxis {
 /** A cell's place along each axis. */
 export type Cell = number[];
 
+/** A node that is a row's, one period on along each axis whose bit `shift` has. */
+export interface Image {
+  row: number;
+  shift: number;
+}
+
 export class DomainNodes {
   readonly box: Box;
   readonly degree: number;
@@ -94,43 +100,45 @@ export class DomainNodes {
     const [is, js, ks] = this.axes.map(({ planes }, axis) =>
       [1, this.degree].map((node) => planes[cell[axis] * this.degree + node]).filter((plane) => plane >= 0)
     );
-    const isGhost = (row: number): boolean => row < this.first || row >= this.first + this.size;
-    return is.some((i) => js.some((j) => ks.some((k) => isGhost(this.rowAt(i, j, k)))));
+    return is.some((i) => js.some((j) => ks.some((k) => !this.#isOwn(this.rowAt(i, j, k)))));
   }
 
-  /** Those that some cells reach, rising. */
-  rowsOf(cells: Cell[]): Int32Array {
-    const rows = new Int32Array(cells.length * (this.degree + 1) ** 3);
+  /** A flag for each own row that some cells reach. */
+  reachedBy(cells: Cell[]): Uint8Array<ArrayBuffer> {
+    const flags = new Uint8Array(this.size);
+    this.#forNodes(cells, (row) => this.#isOwn(row) && (flags[row - this.first] = 1));
+    return flags;
+  }
+
+  /** Some of this rank's cells as a mesh of its own rows. The first fixed nodes are the `ghosts`, which other ranks own. */
+  meshOf(cells: Cell[]): Cells & { ghosts: Image[] } {
+    const { box, degree, first, size: unknowns } = this, cellNodes = new Int32Array(cells.length * (degree + 1) ** 3);
+    // The ghosts, the walls' nodes and the slaves. Until they are counted, a node has a negative mark of its place there.
+    const kinds: Image[][] = [[], [], []], marks = new Map<number, number>();
     let at = 0;
-    this.#forNodes(cells, (row) => rows[at++] = row);
-    return rows.sort().filter((row, k) => row >= 0 && row !== rows[k - 1]);
-  }
-
-  /** Some cells as a mesh of `unknowns`, among which `rename` places each row. */
-  meshOf(cells: Cell[], unknowns: number, rename: (row: number) => number): Cells {
-    const { box, degree } = this, cellNodes = new Int32Array(cells.length * (degree + 1) ** 3);
-    // Until they are counted, those on a wall and the slaves are marked by odd and even negative numbers.
-    const marks = new Map<number, number>(), masters: number[] = [], shifts: number[] = [];
-    let at = 0, fixed = 0;
     this.#forNodes(cells, (row, shift, node) => {
-      if (row >= 0 && shift === 0) return void (cellNodes[at++] = rename(row));
-      if (!marks.has(node) && row < 0) marks.set(node, -1 - 2 * fixed++);
-      if (!marks.has(node)) shifts.push(shift), marks.set(node, -2 * masters.push(rename(row)));
+      if (shift === 0 && this.#isOwn(row)) return void (cellNodes[at++] = row - first);
+      const kind = row < 0 ? 1 : this.#isOwn(row) ? 2 : 0;
+      if (!marks.has(node)) marks.set(node, kind - 3 * kinds[kind].push({ row, shift }));
       cellNodes[at++] = marks.get(node)!;
     });
-    cellNodes.forEach((mark, k) => mark < 0 && (cellNodes[k] = unknowns + (-1 - mark >> 1) + (mark & 1 ? 0 : fixed)));
+    const [ghosts, walls, slaves] = kinds, starts = [0, ghosts.length, ghosts.length + walls.length];
+    cellNodes.forEach((mark, k) =>
+      mark < 0 && (cellNodes[k] = unknowns + starts[(mark % 3 + 3) % 3] - Math.floor(mark / 3) - 1)
+    );
     const constraints = {
-      starts: Int32Array.from(range(0, masters.length + 1)),
-      masters: Int32Array.from(masters),
-      weights: new Float64Array(masters.length).fill(1),
-      shifts: Uint8Array.from(shifts),
+      starts: Int32Array.from(range(0, slaves.length + 1)),
+      masters: Int32Array.from(slaves, ({ row }) => row - first),
+      weights: new Float64Array(slaves.length).fill(1),
+      shifts: Uint8Array.from(slaves, ({ shift }) => shift),
     };
     const widthOf = (cell: number, axis: number): number => box.widthOf(axis, 0, cells[cell][axis]);
     const volumeOf = (cell: number): number => box.volume * widthOf(cell, 0) * widthOf(cell, 1) * widthOf(cell, 2);
     return {
       degree,
       cells: cells.length,
-      nodes: unknowns + fixed,
+      ghosts,
+      nodes: unknowns + starts[2],
       unknowns,
       box,
       numbering: { unknowns, cellNodes, constraints },
@@ -138,7 +146,11 @@ export class DomainNodes {
     };
   }
 
-  /** The row of a wall's node is -1. `shift` has a bit for each axis along which it is one period on. */
+  #isOwn(row: number): boolean {
+    return row >= this.first && row < this.first + this.size;
+  }
+
+  /** The row of a wall's node is -1. */
   #forNodes(cells: Cell[], visit: (row: number, shift: number, node: number) => void): void {
     const { degree } = this, [xs, ys, zs] = this.axes.map(({ planes }) => planes);
     for (const [a, b, c] of cells) {

@@ -1,8 +1,9 @@
 import { derivativeMatrix, lagrangeValues } from "../linalg/lagrange.ts";
 import { NativeOperator } from "../linalg/operator.ts";
+import type { Block } from "../native/block.ts";
 import type { Device } from "../native/device.ts";
 import { Handle } from "../native/handle.ts";
-import { native } from "../native/library.ts";
+import { check, native } from "../native/library.ts";
 import { lineMatrices, type Quadrature, ruleOf } from "./element.ts";
 import type { Mesh } from "./mesh.ts";
 
@@ -71,6 +72,16 @@ export class Space<Kind extends Cells = Mesh> extends Handle {
         ? native().pf_spinor_operator_create(this.pointer, rule, metrics, c, b, diagonal, phases, result)
         : native().pf_cell_operator_create(this.pointer, points.length, rule, metrics, c, diagonal, phases, result)
     );
+  }
+
+  /** Before any operator is made: at the flagged rows they only add their product, for another space's starts those. */
+  leaveRows(flags: Uint8Array<ArrayBuffer>): void {
+    check(native().pf_space_leave_rows(this.pointer, flags, flags.length));
+  }
+
+  /** From now on its operators take the values of the first fixed nodes from x, and set y to their products there. */
+  setHalo(x: Block, y: Block): void {
+    check(native().pf_space_set_halo(this.pointer, x.pointer, y.pointer));
   }
 
   /** Near the diagonal of -∇² + shift, at each unknown: it leaves out mixed derivatives, and couplings between slaves. */

@@ -1,6 +1,6 @@
 // What a launcher's environment variables say of this process. Reading them needs no MPI.
 
-import { setting } from "./libc.ts";
+import { exists, setting } from "./libc.ts";
 
 export interface Launch {
   index: number;
@@ -43,6 +43,12 @@ export function knownLaunch(): Launch | undefined {
  */
 export function isFirstRank(): boolean {
   return (launch()?.index ?? 0) === 0;
+}
+
+/** Open MPI takes a fifth of a second to try its drivers of fabrics. One host that has none is spared that. */
+export function quickStart(): Record<string, string> {
+  const isOneHost = (numberOf("OMPI_COMM_WORLD_LOCAL_SIZE") ?? NaN) === launch()?.count;
+  return isOneHost && !["/dev/infiniband", "/dev/cxi0"].some(exists) ? { OMPI_MCA_mtl: "^psm,psm2,ofi" } : {};
 }
 
 // A launcher that runs within a step of Slurm's passes that step's variables on, so they come last.

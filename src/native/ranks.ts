@@ -4,8 +4,8 @@ import { createHash } from "node:crypto";
 import { InputError, NativeError } from "../core/errors.ts";
 import type { Job } from "../core/job.ts";
 import { Handle } from "./handle.ts";
-import { knownLaunch, launch, MPI_SWITCH } from "./launch.ts";
-import { changeSetting } from "./libc.ts";
+import { knownLaunch, launch, MPI_SWITCH, quickStart } from "./launch.ts";
+import { changeSetting, withDefaults } from "./libc.ts";
 import { check, lastError, loadLibrary, native } from "./library.ts";
 
 type Numbers = Float64Array | Float32Array | Int32Array | Uint32Array | Uint8Array;
@@ -67,7 +67,9 @@ export class Ranks {
     if (fault) {
       throw new NativeError(`Open MPI cannot be loaded: ${fault}. Install it (Debian: openmpi-bin). ${apart}.`);
     }
-    const place = new Int32Array(2), handle = new Handle((result) => native().pf_ranks_world(place, result));
+    const place = new Int32Array(2),
+      join = (): Handle => new Handle((result) => native().pf_ranks_world(place, result));
+    const handle = withDefaults(quickStart(), join);
     // A program that this one starts inherits the launcher's variables, and is no rank.
     changeSetting(MPI_SWITCH, "off");
     if (place[1] !== (given.count ?? place[1])) {

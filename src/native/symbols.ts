@@ -40,6 +40,8 @@ export const SYMBOLS = {
   pf_rows_create: { parameters: ["pointer", "pointer", "buffer", "buffer", "buffer"], result: "i32" },
   pf_rows_start: { parameters: ["pointer", "pointer", "pointer", "i32", "i32", "buffer", "i32"], result: "i32" },
   pf_rows_finish: { parameters: ["pointer"], result: "i32" },
+  pf_space_leave_rows: { parameters: ["pointer", "buffer", "i32"], result: "i32" },
+  pf_space_set_halo: { parameters: ["pointer", "pointer", "pointer"], result: "i32" },
   pf_projectors_share: { parameters: ["pointer", "pointer", "buffer", "buffer"], result: "i32" },
   pf_gpu_open: { parameters: ["buffer"], result: "i32" },
   pf_gpu_traffic: { parameters: ["buffer"], result: "i32" },
