@@ -47,6 +47,8 @@ class FarField : public FarLists {
   // Does all that comes before the targets' leaves.
   virtual void Begin(const Pass& pass, const Particles<Real>& particles) = 0;
   virtual void AddToLeaf(const Pass& pass, int leaf, Tile<Real>& tile) = 0;
+  // Frees what the next pass would make anew.
+  virtual void End() {}
 };
 
 template <class Real>

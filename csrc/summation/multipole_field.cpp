@@ -39,7 +39,6 @@ class MultipoleField : public FarField<Real> {
 
   void Begin(const Pass& pass, const Particles<Real>& particles) override {
     const RadialKernel& kernel = AsRadial(*pass.kernel);
-    target_grids_.Release();
     source_grids_.Upward(particles.strengths.data(), pass.Inputs(), pass.vectors, kernel.dipoles, pass.workers);
     Compress(pass);
     source_grids_.Release();
@@ -61,6 +60,8 @@ class MultipoleField : public FarField<Real> {
     kernel.from_charges.For<Real>(pass.width)(kernel.parameters, groups_.data(), lists[leaf][kParticleCluster], tile);
     target_grids_.AddTo(leaf, kernel.gradient, tile);
   }
+
+  void End() override { target_grids_.Release(); }
 
   int ExpansionSize(int level) const override { return std::max(0, ranks_[level]); }
 

@@ -68,6 +68,7 @@ pf_status pf_plan_apply(pf_handle plan, pf_handle kernel, pf_handle strengths, p
     const std::size_t vectors = in->width / pair->inputs;
     sum->Apply(pair, vectors, in->Doubles(sum->sources->Size(), vectors * pair->inputs),
                out->Doubles(sum->targets->Size(), vectors * pair->outputs), Workers(*sum->device, monitor));
+    if (monitor && sum->targets->IsSplit()) ReturnFreedMemory();
     // The caller has come on another thread so as not to wait on its own.
     if (monitor && sum->device->on_gpu) cuda::Synchronise();
   };

@@ -1,5 +1,7 @@
 #include "summation/routes.h"
 
+#include <malloc.h>
+
 #include "core/gpu.h"
 
 namespace pafnuty {
@@ -24,6 +26,12 @@ ListsByRank ExchangeLists(const Ranks& ranks, ListsByRank lists) {
   messages.Wait();
   received[ranks.index] = std::move(lists[ranks.index]);
   return received;
+}
+
+void ReturnFreedMemory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 double* StagedNumbers::Make(bool on_gpu, std::span<const double> given, std::size_t count,

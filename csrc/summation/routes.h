@@ -14,6 +14,9 @@ using ListsByRank = std::vector<std::vector<int>>;
 // Sends each rank its list, and returns what each has sent.
 ListsByRank ExchangeLists(const Ranks& ranks, ListsByRank lists);
 
+// The allocator keeps freed arrays of up to 32 MiB, which a rank's shares often are, for the thread that made them.
+void ReturnFreedMemory();
+
 class Routes {
  public:
   Routes() = default;

@@ -236,6 +236,7 @@ Tree::Tree(const double* coordinates, const double* cores, int total, int leaf_s
   if (IsSplit()) {
     spare = Scratch<Member>();
     numbers = HandOver(*this, std::move(sorted), sharing.sources ? *sharing.sources : *this, leaf_size, workers);
+    ReturnFreedMemory();
     sorted = Scratch<Member>(numbers.size());
     workers.For(numbers.size() / kChunk + 1, [&](std::size_t chunk) {
       for (std::size_t i = chunk * kChunk; i < std::min(numbers.size(), (chunk + 1) * kChunk); ++i) {

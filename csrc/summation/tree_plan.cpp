@@ -29,6 +29,7 @@ class TreePlan : public Plan {
         pass.WriteFields(tile);
       });
     });
+    far_->End();
   }
 
   std::unique_ptr<FarField<Real>> MakeFarField(const Pass& pass) const {

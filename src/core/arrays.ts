@@ -8,14 +8,6 @@ export function withRoom<Array extends Growable>(array: Array, length: number): 
   return longer;
 }
 
-/** There must be at least one part. */
-export function concatenate<Part extends Float64Array | Int32Array | Uint32Array>(parts: Part[]): Part {
-  const Kind = parts[0].constructor as new (length: number) => Part;
-  const whole = new Kind(parts.reduce((sum, { length }) => sum + length, 0));
-  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
-  return whole;
-}
-
 /** The largest absolute value, or 0 if there is none. It is NaN if any is. */
 export function largestSize(values: Float64Array): number {
   return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);

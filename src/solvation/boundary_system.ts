@@ -63,7 +63,8 @@ export interface SurfaceValues {
 export interface BoundarySystem extends Disposable {
   /** It splits the nodes over the ranks. */
   readonly nodes: Tree;
-  readonly matrix: Operator;
+  /** Disposing of it frees the preconditioner too. */
+  readonly matrix: Operator & Disposable;
   readonly preconditioner: Operator;
   /** In Å². */
   readonly area: number;

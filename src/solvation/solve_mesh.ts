@@ -101,6 +101,7 @@ export async function solveOnMesh(
           `${detail}, iteration ${iteration}, residual ${residual.toExponential(1)}`,
         ),
     }));
+  system.matrix[Symbol.dispose]();
   const own = unknowns.read(), solved = system.nodes.collect(own, 2);
   const reactionPotentials = await job.phase("energy", detail, () => system.reactionPotentials(charges, own));
   const energy = charges.energyIn(reactionPotentials);

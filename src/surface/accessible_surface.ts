@@ -1,9 +1,10 @@
 // The boundary of a union of balls: which parts of each sphere, and of each circle where two meet, lie in no other ball.
 // With the atoms grown by the probe radius, these are the places where the probe's centre can rest against the molecule.
 
-import { concatenate, withRoom } from "../core/arrays.ts";
+import { withRoom } from "../core/arrays.ts";
 import type { Ranks } from "../native/ranks.ts";
 import { BallCells } from "./ball_cells.ts";
+import { joinParts } from "./shares.ts";
 
 /** Numbers stored for an arc: centre, unit vector to its middle, unit tangent there, radius, cos and sin of half its angle. */
 export const ARC = 12;
@@ -86,12 +87,12 @@ export class AccessibleSurface {
   join(ranks: Ranks, first: number, end: number): void {
     if (ranks.count === 1) return;
     const { capStarts, exposed } = this;
-    this.caps = concatenate(ranks.gather(this.caps.subarray(0, CAP * capStarts[end])));
-    this.arcs = concatenate(ranks.gather(this.arcs.subarray(0, ARC * this.arcCount)));
-    this.arcBalls = concatenate(ranks.gather(this.arcBalls.subarray(0, 2 * this.arcCount)));
+    this.caps = joinParts(this.caps.subarray(0, CAP * capStarts[end]), ranks);
+    this.arcs = joinParts(this.arcs.subarray(0, ARC * this.arcCount), ranks);
+    this.arcBalls = joinParts(this.arcBalls.subarray(0, 2 * this.arcCount), ranks);
     this.arcCount = this.arcBalls.length / 2;
     const counts = capStarts.subarray(first, end).map((start, k) => capStarts[first + k + 1] - start);
-    concatenate(ranks.gather(counts)).forEach((count, ball) => capStarts[ball + 1] = capStarts[ball] + count);
+    joinParts(counts, ranks).forEach((count, ball) => capStarts[ball + 1] = capStarts[ball] + count);
     exposed.set(ranks.max(Float64Array.from(exposed)));
   }
 

@@ -3,7 +3,8 @@
 import { groupByKey } from "../core/arrays.ts";
 import { GridIndex } from "../core/grid_index.ts";
 import { Ranks } from "../native/ranks.ts";
-import { ownTriangles, type SurfaceMesh } from "./mesh.ts";
+import type { SurfaceMesh } from "./mesh.ts";
+import { ownTriangles } from "./shares.ts";
 
 /** For each point 1 inside the solute and 0 in the solvent. Other values mean overlapping or misoriented parts. */
 export function windingNumbers(mesh: SurfaceMesh, points: Float64Array, ranks: Ranks = Ranks.ALONE): Int32Array {

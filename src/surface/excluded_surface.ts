@@ -9,7 +9,7 @@ import type { Job } from "../core/job.ts";
 import type { Ranks } from "../native/ranks.ts";
 import { AccessibleSurface, ARC, CAP, COVER_SLACK, outerBalls } from "./accessible_surface.ts";
 import { BallCells } from "./ball_cells.ts";
-import { shareOf } from "./mesh.ts";
+import { shareOf } from "./shares.ts";
 
 /** In Å: a point with less depth than this is on the surface. */
 export const ON_SURFACE = 1e-7;

@@ -1,7 +1,8 @@
 // Areas and volumes of a mesh, on flat triangles or on the curved surface that its normals describe.
 
 import { Ranks } from "../native/ranks.ts";
-import { type Components, shareOf, type SurfaceMesh } from "./mesh.ts";
+import type { Components, SurfaceMesh } from "./mesh.ts";
+import { shareOf } from "./shares.ts";
 
 export type TriangleShape = "flat" | "curved";
 

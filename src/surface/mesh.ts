@@ -1,5 +1,4 @@
 import { groupByKey } from "../core/arrays.ts";
-import type { Ranks } from "../native/ranks.ts";
 
 /** A triangle mesh of a closed surface. */
 export interface SurfaceMesh {
@@ -15,16 +14,6 @@ export interface SurfaceMesh {
 
 /** The most vertices of a mesh. */
 export const MAX_VERTICES = 10_000_000;
-
-/** The first and the end of this rank's share of so many items. */
-export function shareOf(items: number, { index, count }: Ranks): [first: number, end: number] {
-  return [Math.floor(items * index / count), Math.floor(items * (index + 1) / count)];
-}
-
-export function ownTriangles(mesh: SurfaceMesh, ranks: Ranks): SurfaceMesh {
-  const [first, end] = shareOf(mesh.triangles.length / 3, ranks);
-  return { ...mesh, triangles: mesh.triangles.subarray(3 * first, 3 * end) };
-}
 
 /** Half-edge h runs from vertex `triangles[h]` to vertex `triangles[nextEdge(h)]`. */
 export function nextEdge(edge: number): number {

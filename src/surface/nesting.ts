@@ -3,7 +3,8 @@
 import { Ranks } from "../native/ranks.ts";
 import { forEachCrossing } from "./containment.ts";
 import { measure } from "./measure.ts";
-import { type Components, findComponents, ownTriangles, selectTriangles, type SurfaceMesh } from "./mesh.ts";
+import { type Components, findComponents, selectTriangles, type SurfaceMesh } from "./mesh.ts";
+import { ownTriangles } from "./shares.ts";
 
 export const CAVITY_CHOICES = ["keep", "fill"] as const;
 /** Whether closed pockets within the molecule hold solvent, or count as solute. */

@@ -1,12 +1,12 @@
 // Joins the patches that the ranks have meshed. Their borders are still as marching cubes left them, so a narrow band
-// along the seams is improved afterwards.
+// along the seams is improved afterwards. The rest of a patch is its core.
 
-import { concatenate } from "../core/arrays.ts";
 import { GridIndex } from "../core/grid_index.ts";
 import type { Ranks } from "../native/ranks.ts";
 import { EDGE_WIDTH } from "./contour.ts";
 import type { Patch } from "./editable_mesh.ts";
-import { selectTriangles, selectWithSources, type SurfaceMesh } from "./mesh.ts";
+import { selectWithSources, type SurfaceMesh } from "./mesh.ts";
+import { joinParts, startsOf } from "./shares.ts";
 
 /** The band holds the triangles of all vertices within so many edges of a seam. */
 const BAND_RINGS = 3;
@@ -18,32 +18,46 @@ export async function joinPatches(
   ranks: Ranks,
   improve: (band: SurfaceMesh) => Promise<Patch>,
 ): Promise<SurfaceMesh> {
-  const parts = ranks.gather(own.mesh.positions), positions = concatenate(parts);
-  const normals = concatenate(ranks.gather(own.mesh.normals));
-  const offset = parts.slice(0, ranks.index).reduce((sum, { length }) => sum + length / 3, 0);
-  const joined = (triangles: Uint32Array): Uint32Array =>
-    concatenate(ranks.gather(triangles.map((vertex) => vertex + offset)));
-  const [core, band] = splitAtBand(own).map(joined);
-  const rows = [...own.border].flatMap(([vertex, source]) => [
-    vertex + offset,
-    ...gridEdges.subarray(EDGE_WIDTH * source, EDGE_WIDTH * (source + 1)),
-  ]);
-  const firsts = firstsOnEdges(concatenate(ranks.gather(Int32Array.from(rows))));
+  const inBand = findBand(own);
+  const [core, band] = [false, true].map((wanted) => selectWithSources(own.mesh, (at) => inBand(at) === wanted));
+  const [coreStarts, bandStarts] = [core, band].map(({ sources }) => startsOf(sources.length, ranks));
+  const coreFirst = coreStarts[ranks.index], bandFirst = bandStarts[ranks.index];
+  // The vertices that the band shares with a core get the core's numbers.
+  const inCore = new Int32Array(own.mesh.positions.length / 3).fill(-1);
+  core.sources.forEach((source, vertex) => inCore[source] = coreFirst + vertex);
+  const coreNumbers = joinParts(band.sources.map((source) => inCore[source]), ranks);
 
-  const glued = { positions, normals, triangles: band.map((vertex) => firsts.get(vertex) ?? vertex) };
+  const onSeams = [...band.sources].flatMap((source, vertex) => {
+    const at = EDGE_WIDTH * (own.border.get(source) ?? -1);
+    return at < 0 ? [] : [bandFirst + vertex, ...gridEdges.subarray(at, at + EDGE_WIDTH)];
+  });
+  const firsts = firstsOnEdges(joinParts(Int32Array.from(onSeams), ranks)),
+    apart = joinMesh(band.mesh, bandFirst, ranks);
+  const glued = { ...apart, triangles: apart.triangles.map((vertex) => firsts.get(vertex) ?? vertex) };
   const { mesh: rough, sources } = selectWithSources(glued, () => true), { mesh, border } = await improve(rough);
-  const triangles = mesh.triangles.map((vertex) =>
-    border.has(vertex) ? sources[border.get(vertex)!] : positions.length / 3 + vertex
-  );
-  return selectTriangles({
-    positions: concatenate([positions, mesh.positions]),
-    normals: concatenate([normals, mesh.normals]),
-    triangles: concatenate([core, triangles]),
-  }, () => true);
+
+  let next = coreStarts[ranks.count];
+  const numbers = new Int32Array(mesh.positions.length / 3)
+    .map((_, vertex) => border.has(vertex) ? coreNumbers[sources[border.get(vertex)!]] : next++);
+  const isNew = (_: number, at: number): boolean => numbers[Math.floor(at / 3)] >= coreStarts[ranks.count];
+  return joinMesh(core.mesh, coreFirst, ranks, {
+    positions: mesh.positions.filter(isNew),
+    normals: mesh.normals.filter(isNew),
+    triangles: mesh.triangles.map((vertex) => numbers[vertex]),
+  });
 }
 
-/** The triangles outside the band, and those in it. */
-function splitAtBand({ mesh: { positions, triangles }, border }: Patch): Uint32Array[] {
+/** `first` is the number that this rank's first vertex gets. The triangles of `tail` have their final numbers. */
+function joinMesh(own: SurfaceMesh, first: number, ranks: Ranks, tail?: SurfaceMesh): SurfaceMesh {
+  return {
+    positions: joinParts(own.positions, ranks, tail?.positions),
+    normals: joinParts(own.normals, ranks, tail?.normals),
+    triangles: joinParts(own.triangles.map((vertex) => first + vertex), ranks, tail?.triangles),
+  };
+}
+
+/** Whether a triangle is in the band. */
+function findBand({ mesh: { positions, triangles }, border }: Patch): (triangle: number) => boolean {
   const rings = new Uint8Array(positions.length / 3).fill(BAND_RINGS + 1);
   const ringOf = (at: number): number =>
     Math.min(rings[triangles[at]], rings[triangles[at + 1]], rings[triangles[at + 2]]);
@@ -54,13 +68,7 @@ function splitAtBand({ mesh: { positions, triangles }, border }: Patch): Uint32A
       for (let k = at; k < at + 3; k++) rings[triangles[k]] = Math.min(rings[triangles[k]], ring + 1);
     }
   }
-  const core = new Uint32Array(triangles.length), band: number[] = [];
-  let length = 0;
-  for (let at = 0; at < triangles.length; at += 3) {
-    if (ringOf(at) <= BAND_RINGS) band.push(triangles[at], triangles[at + 1], triangles[at + 2]);
-    else for (let k = at; k < at + 3; k++) core[length++] = triangles[k];
-  }
-  return [core.subarray(0, length), Uint32Array.from(band)];
+  return (triangle) => ringOf(3 * triangle) <= BAND_RINGS;
 }
 
 /** For each vertex the first on the same edge of the grid, from rows of a vertex and its edge. */
