@@ -5,17 +5,20 @@ import { percent, printHeader, printRow, ROOT, timeCommand } from "./timing.ts";
 
 const CASES = { "1e6 points": "1e6", "achbp": "/usr/share/apbs/examples/misc/achbp.pqr" };
 
-function costOn(count: number, input: string, folder: string): Cost {
+function costOn(count: number, input: string, purpose: "time" | "memory", folder: string): Cost {
   const mpirun = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", String(count)];
   const script = [Deno.execPath(), "run", "--quiet", "--no-config", "-A", `${ROOT}bench/ranks_sum_run.ts`, input];
-  return JSON.parse(timeCommand([...mpirun, ...script], 1, folder).stdout);
+  return JSON.parse(timeCommand([...mpirun, ...script, purpose], 1, folder).stdout);
 }
 
 /** One rank and two take turns, and the best run of each counts. */
 export function benchSumEfficiency(folder: string, runs: number): void {
   printHeader("Case", "Seconds on 1 rank", "On 2", "Efficiency");
   for (const [name, input] of Object.entries(CASES)) {
-    const pairs = Array.from({ length: runs }, () => [1, 2].map((count) => costOn(count, input, folder).seconds));
+    const pairs = Array.from(
+      { length: runs },
+      () => [1, 2].map((count) => costOn(count, input, "time", folder).seconds),
+    );
     const [one, two] = [0, 1].map((k) => Math.min(...pairs.map((pair) => pair[k])));
     printRow(name, one.toFixed(2), two.toFixed(2), percent(one / two / 2, 0));
   }
@@ -38,7 +41,7 @@ export function benchSumTraffic(folder: string): void {
   for (const [name, input] of Object.entries(CASES)) {
     let alone: Cost | undefined;
     for (const count of [1, 2, 4, 8, 16]) {
-      const cost = costOn(count, input, folder), { step, whole } = cost;
+      const cost = costOn(count, input, "memory", folder), { step, whole } = cost;
       alone ??= cost;
       printRow(
         name,

@@ -27,9 +27,15 @@ function between(before: Traffic, after: Traffic): Traffic {
 }
 
 await loadLibrary(new Job());
-const ranks = Ranks.world(), device = { kind: "cpu", threads: 1 } as const, [input, shape = "cube"] = Deno.args;
-const cloud = Number(input) > 0 ? makeCloud(shape, Number(input)) : undefined;
+const ranks = Ranks.world(), device = { kind: "cpu", threads: 1 } as const, [input, purpose] = Deno.args;
+const cloud = Number(input) > 0 ? makeCloud("cube", Number(input)) : undefined;
 const molecule = cloud ? undefined : parsePqr(Deno.readFileSync(input));
+if (purpose === "memory") {
+  // A small sum brings in the code, and the buffers that do not grow with the input.
+  const { points, charges } = makeCloud("cube", 10_000);
+  using small = await planSum(points, { device, method: "multipole" });
+  await small.apply({ charges });
+}
 // This resets the peak.
 Deno.writeTextFileSync("/proc/self/clear_refs", "5");
 ranks.sum(0);

@@ -56,7 +56,7 @@ EssentialTree::EssentialTree(std::shared_ptr<const Tree> own, const InteractionL
 }
 
 const double* EssentialTree::WithImports(bool on_gpu, const double* rows, std::size_t width) {
-  if (!tree->IsSplit()) return rows;
+  if (leaves_.IsEmpty()) return rows;
   const std::size_t own = tree->members.size() * width;
   return rows_.Make(on_gpu, {rows, own}, tree->Size() * width, [&](const double* from, double* to) {
     std::copy_n(from, own, to);
@@ -68,7 +68,7 @@ const double* EssentialTree::WithImports(bool on_gpu, const double* rows, std::s
 }
 
 void EssentialTree::CompleteExpansions(bool on_gpu, std::span<double> values, int channels, const Place& place) const {
-  if (!on_gpu || !tree->IsSplit()) return expansions_.Run<double, true>(channels, place, place);
+  if (!on_gpu || expansions_.IsEmpty()) return expansions_.Run<double, true>(channels, place, place);
   Scratch<double> copy(values.size());
   cuda::Download(copy.data(), values.data(), values.size_bytes());
   const auto in_copy = [&](int cluster, int channel) {

@@ -61,7 +61,12 @@ class MultipoleField : public FarField<Real> {
     target_grids_.AddTo(leaf, kernel.gradient, tile);
   }
 
-  void End() override { target_grids_.Release(); }
+  void End() override {
+    target_grids_.Release();
+    strengths_.values = Scratch<double>();
+    potentials_.values = Scratch<double>();
+    interleaved_ = Scratch<Real>();
+  }
 
   int ExpansionSize(int level) const override { return std::max(0, ranks_[level]); }
 

@@ -24,6 +24,12 @@ class Routes {
   Routes(std::shared_ptr<const Ranks> ranks, ListsByRank theirs, ListsByRank ours)
       : ranks_(ranks), sent_(ExchangeLists(*ranks, std::move(theirs))), received_(std::move(ours)) {}
 
+  // Whether nothing comes to this rank or leaves it.
+  bool IsEmpty() const {
+    const auto empty = [](const std::vector<int>& items) { return items.empty(); };
+    return std::ranges::all_of(sent_, empty) && std::ranges::all_of(received_, empty);
+  }
+
   Routes Reversed() const {
     Routes back = *this;
     std::swap(back.sent_, back.received_);
@@ -34,7 +40,7 @@ class Routes {
   // several ranks `add` to one item comes in their order.
   template <class T, bool kAdd = false, class From, class To>
   void Run(int channels, From&& from, To&& to) const {
-    if (!ranks_) return;
+    if (IsEmpty()) return;
     std::vector<std::vector<T>> out(ranks_->count), in(ranks_->count);
     Messages messages(*ranks_);
     for (int rank = 0; rank < ranks_->count; ++rank) {

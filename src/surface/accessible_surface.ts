@@ -83,17 +83,21 @@ export class AccessibleSurface {
     }
   }
 
-  /** Each rank has added the balls from its `first` up to its `end`, where the next one began. */
+  /** Each rank has added the balls from its `first` up to its `end`, where the next one began. Buried ones lose their caps. */
   join(ranks: Ranks, first: number, end: number): void {
-    if (ranks.count === 1) return;
-    const { capStarts, exposed } = this;
-    this.caps = joinParts(this.caps.subarray(0, CAP * capStarts[end]), ranks);
+    const { caps, capStarts, exposed } = this, counts = new Int32Array(end - first);
+    exposed.set(ranks.max(Float64Array.from(exposed)));
+    let length = 0;
+    for (let ball = first; ball < end; ball++) {
+      if (exposed[ball] === 0) continue;
+      caps.copyWithin(length, CAP * capStarts[ball], CAP * capStarts[ball + 1]);
+      length += CAP * (counts[ball - first] = capStarts[ball + 1] - capStarts[ball]);
+    }
+    joinParts(counts, ranks).forEach((count, ball) => capStarts[ball + 1] = capStarts[ball] + count);
+    this.caps = joinParts(caps.subarray(0, length), ranks);
     this.arcs = joinParts(this.arcs.subarray(0, ARC * this.arcCount), ranks);
     this.arcBalls = joinParts(this.arcBalls.subarray(0, 2 * this.arcCount), ranks);
     this.arcCount = this.arcBalls.length / 2;
-    const counts = capStarts.subarray(first, end).map((start, k) => capStarts[first + k + 1] - start);
-    joinParts(counts, ranks).forEach((count, ball) => capStarts[ball + 1] = capStarts[ball] + count);
-    exposed.set(ranks.max(Float64Array.from(exposed)));
   }
 
   /** Files the ball's caps by size. */
