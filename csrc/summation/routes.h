@@ -14,12 +14,21 @@ using ListsByRank = std::vector<std::vector<int>>;
 // Sends each rank its list, and returns what each has sent.
 ListsByRank ExchangeLists(const Ranks& ranks, ListsByRank lists);
 
+// The allocator keeps freed arrays of up to 32 MiB, which a rank's shares often are, for the thread that made them.
+void ReturnFreedMemory();
+
 class Routes {
  public:
   Routes() = default;
   // Item theirs[r][k] of rank r is item ours[r][k] here.
   Routes(std::shared_ptr<const Ranks> ranks, ListsByRank theirs, ListsByRank ours)
       : ranks_(ranks), sent_(ExchangeLists(*ranks, std::move(theirs))), received_(std::move(ours)) {}
+
+  // Whether nothing comes to this rank or leaves it.
+  bool IsEmpty() const {
+    const auto empty = [](const std::vector<int>& items) { return items.empty(); };
+    return std::ranges::all_of(sent_, empty) && std::ranges::all_of(received_, empty);
+  }
 
   Routes Reversed() const {
     Routes back = *this;
@@ -31,7 +40,7 @@ class Routes {
   // several ranks `add` to one item comes in their order.
   template <class T, bool kAdd = false, class From, class To>
   void Run(int channels, From&& from, To&& to) const {
-    if (!ranks_) return;
+    if (IsEmpty()) return;
     std::vector<std::vector<T>> out(ranks_->count), in(ranks_->count);
     Messages messages(*ranks_);
     for (int rank = 0; rank < ranks_->count; ++rank) {

@@ -1,9 +1,10 @@
 // The boundary of a union of balls: which parts of each sphere, and of each circle where two meet, lie in no other ball.
 // With the atoms grown by the probe radius, these are the places where the probe's centre can rest against the molecule.
 
-import { concatenate, withRoom } from "../core/arrays.ts";
+import { withRoom } from "../core/arrays.ts";
 import type { Ranks } from "../native/ranks.ts";
 import { BallCells } from "./ball_cells.ts";
+import { joinParts } from "./shares.ts";
 
 /** Numbers stored for an arc: centre, unit vector to its middle, unit tangent there, radius, cos and sin of half its angle. */
 export const ARC = 12;
@@ -82,17 +83,21 @@ export class AccessibleSurface {
     }
   }
 
-  /** Each rank has added the balls from its `first` up to its `end`, where the next one began. */
+  /** Each rank has added the balls from its `first` up to its `end`, where the next one began. Buried ones lose their caps. */
   join(ranks: Ranks, first: number, end: number): void {
-    if (ranks.count === 1) return;
-    const { capStarts, exposed } = this;
-    this.caps = concatenate(ranks.gather(this.caps.subarray(0, CAP * capStarts[end])));
-    this.arcs = concatenate(ranks.gather(this.arcs.subarray(0, ARC * this.arcCount)));
-    this.arcBalls = concatenate(ranks.gather(this.arcBalls.subarray(0, 2 * this.arcCount)));
-    this.arcCount = this.arcBalls.length / 2;
-    const counts = capStarts.subarray(first, end).map((start, k) => capStarts[first + k + 1] - start);
-    concatenate(ranks.gather(counts)).forEach((count, ball) => capStarts[ball + 1] = capStarts[ball] + count);
+    const { caps, capStarts, exposed } = this, counts = new Int32Array(end - first);
     exposed.set(ranks.max(Float64Array.from(exposed)));
+    let length = 0;
+    for (let ball = first; ball < end; ball++) {
+      if (exposed[ball] === 0) continue;
+      caps.copyWithin(length, CAP * capStarts[ball], CAP * capStarts[ball + 1]);
+      length += CAP * (counts[ball - first] = capStarts[ball + 1] - capStarts[ball]);
+    }
+    joinParts(counts, ranks).forEach((count, ball) => capStarts[ball + 1] = capStarts[ball] + count);
+    this.caps = joinParts(caps.subarray(0, length), ranks);
+    this.arcs = joinParts(this.arcs.subarray(0, ARC * this.arcCount), ranks);
+    this.arcBalls = joinParts(this.arcBalls.subarray(0, 2 * this.arcCount), ranks);
+    this.arcCount = this.arcBalls.length / 2;
   }
 
   /** Files the ball's caps by size. */
