@@ -38,9 +38,9 @@ export function benchSumTraffic(folder: string): void {
     "Their MB",
     "MB in all",
   );
-  for (const [name, input] of Object.entries(CASES)) {
+  for (const [name, input] of Object.entries({ ...CASES, "8e6 points": "8e6" })) {
     let alone: Cost | undefined;
-    for (const count of [1, 2, 4, 8, 16]) {
+    for (const count of name in CASES ? [1, 2, 4, 8, 16] : [1, 4]) {
       const cost = costOn(count, input, "memory", folder), { step, whole } = cost;
       alone ??= cost;
       printRow(

@@ -14,6 +14,7 @@ class EssentialTree {
 
   // Given a row for each of this rank's sources, it returns those followed by the rows of the imported ones.
   const double* WithImports(bool on_gpu, const double* rows, std::size_t width);
+  void ReleaseRows() { rows_.Release(); }
 
   // `values` holds expansions of this rank's sources alone, and place(cluster, channel) gives one of them. Expansions
   // are linear in the sources, so it adds the other ranks' to each that the lists name.

@@ -94,6 +94,7 @@ class StagedNumbers {
   // `fill` gets the given numbers and the place for the new ones, both on the host. They last until the next call.
   double* Make(bool on_gpu, std::span<const double> given, std::size_t count,
                const std::function<void(const double* from, double* to)>& fill);
+  void Release() { *this = StagedNumbers(); }
 
  private:
   Scratch<double> host_;

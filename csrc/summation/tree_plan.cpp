@@ -17,6 +17,8 @@ class TreePlan : public Plan {
       far_->Report(*this);
     }
     Gather(pass);
+    const bool only_pass = pass.strength_stride == std::size_t(pass.vectors * pass.kernel->inputs);
+    if (only_pass) interactions->essential.ReleaseRows();
     far_->Begin(pass, particles_);
     const auto near = pass.kernel->loops.For<Real>(pass.width);
     pass.workers.Within(0.5, 1).ForWithProgress(targets->leaves.size(), [&](std::size_t task) {

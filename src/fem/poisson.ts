@@ -6,7 +6,8 @@ import { cg } from "../linalg/cg.ts";
 import { Block } from "../native/block.ts";
 import { Device, type DeviceOptions } from "../native/device.ts";
 import { loadLibrary } from "../native/library.ts";
-import { planSum } from "../summation/sum_plan.ts";
+import { Ranks } from "../native/ranks.ts";
+import { planSumOver } from "../summation/sum_plan.ts";
 import type { Quadrature } from "./element.ts";
 import { type Field, nodeValues, quadratureFor, weightedValues } from "./field.ts";
 import { Helmholtz, PRECONDITIONERS } from "./helmholtz.ts";
@@ -188,7 +189,7 @@ async function freeSpaceValues(
   tolerance: number,
   { signal, device }: PoissonOptions,
 ): Promise<Float64Array> {
-  using plan = await planSum(positions.subarray(0, 3 * unknowns), {
+  using plan = await planSumOver(Ranks.ALONE, positions.subarray(0, 3 * unknowns), {
     targets: positions.subarray(3 * unknowns),
     kernel: kappa > 0 ? { name: "yukawa", kappa } : { name: "coulomb" },
     tolerance: Math.min(1e-3, Math.max(1e-8, 100 * tolerance)),

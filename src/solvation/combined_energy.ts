@@ -8,6 +8,7 @@ import { checkRange } from "../core/validate.ts";
 import { Device, type DeviceOptions } from "../native/device.ts";
 import { loadLibrary } from "../native/library.ts";
 import { Ranks } from "../native/ranks.ts";
+import { nextTurn } from "../native/turns.ts";
 import { checkShape, MAX_SCALE, Mesher, MIN_SCALE, type SurfaceShape } from "../surface/mesher.ts";
 import { checkMedium, type MediumOptions } from "./medium.ts";
 import { climbLadder, type LadderOutcome, type LadderTerm } from "./mesh_ladder.ts";
@@ -62,6 +63,7 @@ export async function combinedEnergy(
   const checked = given.map((
     term,
   ) => (checkMolecule(term.molecule), { ...term, medium: checkMedium(term), shape: checkShape(term) }));
+  using _turn = (await nextTurn()).take();
   using owned = new DisposableStack();
   await loadLibrary(job);
   const device = owned.use(new Device(options.device, Ranks.world())), terms: LadderTerm[] = [];

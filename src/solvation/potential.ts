@@ -11,6 +11,7 @@ import { Job, JOB_KEYS, type JobOptions } from "../core/job.ts";
 import { checkChoice, checkKeys } from "../core/validate.ts";
 import type { DeviceOptions } from "../native/device.ts";
 import { loadLibrary } from "../native/library.ts";
+import { nextTurn } from "../native/turns.ts";
 import { type Grid, GridPoints } from "../summation/grid.ts";
 import { StoredPoints } from "../summation/points.ts";
 import type { Fields, Strengths } from "../summation/strengths.ts";
@@ -61,6 +62,7 @@ export async function solvationPotential(
     job = new Job(options);
   const points = targets instanceof Float64Array ? new StoredPoints(targets, "target") : new GridPoints(targets);
   const field = new SurfaceField(molecule, result, options), potentials = new Float64Array(points.count);
+  using _turn = (await nextTurn()).take();
   await loadLibrary(job);
   await job.phase("potential", `${points.count} points`, async () => {
     for (let first = 0; first < points.count; first += BATCH) {

@@ -5,6 +5,7 @@ import { checkKeys, checkRange } from "../core/validate.ts";
 import { Device, type DeviceOptions } from "../native/device.ts";
 import { loadLibrary } from "../native/library.ts";
 import { Ranks } from "../native/ranks.ts";
+import { nextTurn } from "../native/turns.ts";
 import type { SurfaceMesh } from "../surface/mesh.ts";
 import { checkShape, MAX_SCALE, Mesher, MIN_SCALE, type SurfaceShape } from "../surface/mesher.ts";
 import type { SolverSettings } from "./boundary_system.ts";
@@ -70,6 +71,7 @@ export function checkSolvationOptions(options: SolvationOptions): Request {
 export async function solvationEnergy(molecule: Molecule, options: SolvationOptions = {}): Promise<SolvationResult> {
   const { medium, shape, tolerance, settings } = checkSolvationOptions(options), job = new Job(options);
   checkMolecule(molecule);
+  using _turn = (await nextTurn()).take();
   await loadLibrary(job);
   using device = new Device(options.device, Ranks.world());
   using solute = new Solute(molecule, medium, device, job);

@@ -94,7 +94,7 @@ export class Plan extends Handle {
   /** Between blocks on the device with a row for every point, for any number of vectors side by side in each row. */
   apply(kernel: Kernel, strengths: Block, fields: Block): void {
     if (this.#sources.ranks.count * this.#targets.ranks.count === 1) return this.applyOwn(kernel, strengths, fields);
-    using input = Block.from(this.#device, this.#sources.pick(strengths.read(), strengths.width), strengths.width);
+    using input = this.#sources.blockOf(this.#device, strengths.read(), strengths.width);
     using output = new Block(this.#device, this.#targets.own, fields.width);
     this.applyOwn(kernel, input, output);
     fields.write(this.#collect(output.read(), fields.width));

@@ -4,10 +4,11 @@
 import { ConvergenceError, InputError } from "../core/errors.ts";
 import { Job, JOB_KEYS } from "../core/job.ts";
 import { checkKeys } from "../core/validate.ts";
-import { Block } from "../native/block.ts";
+import type { Block } from "../native/block.ts";
 import { Device } from "../native/device.ts";
 import { loadLibrary } from "../native/library.ts";
 import { Ranks } from "../native/ranks.ts";
+import { nextTurn } from "../native/turns.ts";
 import { chooseCube } from "./cube.ts";
 import { ErrorSample } from "./error_sample.ts";
 import { GridPoints } from "./grid.ts";
@@ -60,15 +61,6 @@ const SINGLE_PEAK = 100, SINGLE_UNDERFLOW = 1e-20;
 const MAX_ROUNDS = 20;
 const MAX_VALUES = 2 ** 30;
 
-/** The end of the last piece of work on a plan, or on a group of ranks, whose messages must not mix. */
-const lastTurns = new WeakMap<object, Promise<unknown>>();
-
-function inTurn<Result>(own: object, ranks: Ranks, work: () => Promise<Result>): Promise<Result> {
-  const key = ranks.count > 1 ? ranks : own, turn = (lastTurns.get(key) ?? Promise.resolve()).then(work);
-  lastTurns.set(key, turn.then(() => {}, () => {}));
-  return turn;
-}
-
 /**
  * Plans sums over `sources`, which holds x, y, z of each. The caller must not change the points while the plan lives.
  * Under `mpirun` every rank makes the same calls with all the points, does its share, and gets the whole result.
@@ -103,6 +95,7 @@ export async function planSumOver(
   using owned = new DisposableStack();
   const kernels = owned.use(new SumKernels(options.kernel ?? { name: "coulomb" }, from, to, request.tolerance));
   kernels.check(method, { dipoles: false, gradient: false });
+  using _turn = group?.count === 1 ? undefined : (await nextTurn()).take();
   await loadLibrary(job);
   const ranks = group ?? Ranks.world(), device = owned.use(new Device(options.device, ranks));
   const leafSize = options.leafSize ?? leafSizeFor(request.settings, request.tolerance, kernels.costliness);
@@ -113,8 +106,8 @@ export async function planSumOver(
   // A direct sum needs no messages until its end, if only its larger side is split.
   const [ofSources, ofTargets] = [from.count >= to.count, from.count < to.count]
     .map((larger) => method !== "direct" || larger ? device : device.over(Ranks.ALONE));
-  const build = async (): Promise<[Tree, Tree]> => {
-    ranks.agree("points or settings", outlineOf(from), outlineOf(to), request, kernels.choice, leafSize);
+  ranks.agree("points or settings", outlineOf(from), outlineOf(to), request, kernels.choice, leafSize);
+  const trees = await job.phase("plan", "building the trees", async (): Promise<[Tree, Tree]> => {
     const cube = method === "multipole"
       ? await chooseCube(device.threads, from, to, leafSize * balance, job)
       : undefined;
@@ -122,8 +115,7 @@ export async function planSumOver(
     if (to === from && ofTargets === ofSources) return [sourceTree, sourceTree];
     const points = to instanceof GridPoints ? to : to.coordinates, sharing = { cube, sources: sourceTree };
     return [owned.use(await Tree.build(ofTargets, points, Math.ceil(leafSize / balance), sharing, job)), sourceTree];
-  };
-  const trees = await inTurn(job, ranks, () => job.phase("plan", "building the trees", build));
+  });
   return new CheckedPlan(owned.move(), device, trees, [to, from], kernels, request);
 }
 
@@ -141,6 +133,7 @@ class CheckedPlan implements SumPlan {
   #disposed = false;
   /** Applications take turns, since they share the native plan. */
   #running = 0;
+  #last: Promise<unknown> = Promise.resolve();
 
   constructor(
     owned: DisposableStack,
@@ -188,13 +181,16 @@ class CheckedPlan implements SumPlan {
     const kernels = other ?? this.#kernels;
     kernels.check(this.#request.settings.method, channels);
     const width = vectors.length * (dipoles ? 4 : 1), { ranks } = this.#device;
-    using strengths = Block.from(this.#device, this.#trees[1].pick(rows, width), width);
+    using strengths = this.#trees[1].blockOf(this.#device, rows, width);
     this.#running++;
+    const turn = this.#last.then(async () => {
+      using _turn = ranks.count === 1 ? undefined : (await nextTurn()).take();
+      ranks.agree("strengths or settings", packed.norms, packed.peak, channels, kernels.choice);
+      return await this.#sum(strengths, packed, kernels, channels, job);
+    });
+    this.#last = turn.catch(() => {});
     try {
-      return await inTurn(this, ranks, () => {
-        ranks.agree("strengths or settings", packed.norms, packed.peak, channels, kernels.choice);
-        return this.#sum(strengths, packed, kernels, channels, job);
-      });
+      return await turn;
     } finally {
       if (--this.#running === 0 && this.#disposed) this.#owned.dispose();
     }

@@ -1,4 +1,5 @@
 import type { Job } from "../core/job.ts";
+import { Block } from "../native/block.ts";
 import type { Device } from "../native/device.ts";
 import { Handle } from "../native/handle.ts";
 import { check, native } from "../native/library.ts";
@@ -95,6 +96,14 @@ export class Tree extends Handle {
       for (let c = 0; c < width; c++) own[row * width + c] = whole[numbers[row] * width + c];
     }
     return own;
+  }
+
+  /** The same on a device. */
+  blockOf(device: Device, whole: Float64Array, width: number): Block {
+    const own = this.pick(whole, width), block = Block.from(device, own, width);
+    // This frees it now, and not at the next collection.
+    if (own !== whole) (own.buffer as ArrayBuffer).transfer(0);
+    return block;
   }
 
   /** The rows of all points on every rank, from the own rows of each. */

@@ -162,6 +162,10 @@ async function misuse() {
   };
   const clouds = [makeCloud("cube", 2000), makeCloud("rod", 500)], together = await Promise.all(clouds.map(sumOf));
   for (const [k, cloud] of clouds.entries()) ok(relativeError(together[k], await sumOf(cloud)) === 0);
+  // An abort on one rank stops all at the same place, and they can go on.
+  const controller = new AbortController(), options = { signal: controller.signal, device };
+  const onProgress = ({ phase }) => phase === "solve" && ranks.index === 1 && controller.abort();
+  await rejects(solvationEnergy(moleculeOf([[0, 0, 0, 1, 2]]), { ...options, onProgress }), { name: "AbortError" });
 }
 
 const sums = {};
