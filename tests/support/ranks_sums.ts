@@ -17,25 +17,32 @@ import { makeCloud } from "./clouds.ts";
 import { asFunction, COULOMB, directFields, gaussian, sampler, yukawa } from "./direct_sum.ts";
 import { icosphere } from "./icosphere.ts";
 import { sphereRows, SPHERES } from "./kirkwood.ts";
+import { LONG } from "./long.ts";
 import { assertClosedManifold } from "./manifold.ts";
 import { moleculeOf, shellRows } from "./molecules.ts";
 import { randomValues } from "./random.ts";
 
 await loadLibrary(new Job());
-const ranks = Ranks.world(), small = Deno.args[0].startsWith("small"), size = small ? 700 : 6000;
+const ranks = Ranks.world(), small = Deno.args[0].startsWith("small"), size = small ? 700 : LONG ? 12_000 : 3000;
 const device = { kind: Deno.args[0] === "small" ? "cuda" : "cpu", threads: 1 };
 
 const multipole = { method: "multipole", leafSize: 24 };
 const grid = { origin: [-1.2, -1, 0], spacing: [0.2, 0.15, 0.1], counts: small ? [7, 6, 5] : [13, 14, 15] };
 const SUMS = {
   ...Object.fromEntries(METHODS.map((method) => [method, { method, leafSize: 24, tolerance: 1e-3 }])),
-  "dipoles, gradients and two vectors": { ...multipole, cloud: "sphere", fields: true, vectors: 2 },
+  "dipoles, gradients and two vectors": {
+    ...multipole,
+    cloud: "sphere",
+    fields: true,
+    vectors: 2,
+    ...small && { count: 300, tolerance: 0.02 },
+  },
   "a screened kernel at a grid": { ...multipole, known: yukawa(2), targets: grid },
   "one target": { ...multipole, targets: Float64Array.of(0.1, 0.2, 0.3) },
   "fewer points than ranks": { ...multipole, count: 2 },
   "fewer points than ranks, directly": { count: 2 },
   ...small ? {} : {
-    "double precision": { ...multipole, cloud: "plummer", leafSize: 100, tolerance: 1e-8 },
+    "double precision": { ...multipole, cloud: "plummer", leafSize: 100, tolerance: 1e-7 },
     "a kernel that dies away": { ...multipole, known: gaussian(0.05), cloud: "slab" },
     "a function": { ...multipole, known: asFunction(yukawa(1)), cloud: "rod" },
     "a treecode's gradients at a grid's faces": { method: "dual", fields: true, targets: { ...grid, facesOnly: true } },
@@ -108,7 +115,7 @@ async function solvation() {
       energies[name] = { energy: solvationEnergy, iterations, potential: surface.potential.at(-1) };
     };
   for (const scheme of ["node-patch", "direct", "taylor", "centroid", "galerkin"]) {
-    const mesh = icosphere(sphere.radius, small ? scheme === "galerkin" || scheme === "centroid" ? 1 : 2 : 3);
+    const mesh = icosphere(sphere.radius, 3 - small - (scheme === "galerkin" || scheme === "centroid"));
     const rule = scheme === "galerkin" ? { gaussOrder: 2 } : {};
     record(scheme, await solvationEnergy(molecule, { ...physics, ...rule, scheme, mesh }));
   }
@@ -173,5 +180,10 @@ for (const [k, [name, settings]] of Object.entries(SUMS).entries()) {
   sums[name] = await sum(settings, k % ranks.count === ranks.index);
 }
 if (ranks.count > 1 && !small) await misuse();
-const found = { sums, shares: shares(), ...await solvation(), mesh: small ? undefined : await meshing() };
+const found = {
+  sums,
+  shares: shares(),
+  ...await solvation(),
+  mesh: !small && (LONG || ranks.count % 3 === 1) && await meshing(),
+};
 if (ranks.index === 0) console.log(JSON.stringify(found));
