@@ -47,9 +47,10 @@ Deno.test("ranks: split maps and operators are those of one rank, and block floa
 
 dataTest("ranks: two agree with one by k-points, bands and domains, and twelve-bit halos keep the energy", async () => {
   const filter = { eigensolver: "r-chfsi" };
-  const [whole, short] = await agreeOn(2, [
+  const [whole, short, preconditioned] = await agreeOn(2, [
     ["gamma", split(1, 1, 2, filter)],
     ["gamma", split(1, 1, 2, { ...filter, haloBits: 12 })],
+    ["gamma", split(1, 1, 2, { haloBits: 12 })],
     ["crystal", split(2, 1, 1, { mixing: "lrdma", splitting: true })],
     ["spinors", split(1, 1, 2)],
     ["slab", split(1, 2, 1)],
@@ -57,7 +58,7 @@ dataTest("ranks: two agree with one by k-points, bands and domains, and twelve-b
     ["film"],
     ...cases([], [["bands", split(2, 1, 1)], ["crystal", split(1, 2, 1, filter)]]),
   ]);
-  within(short.freeEnergy, whole.freeEnergy, 1e-8);
+  for (const { freeEnergy } of [short, preconditioned]) within(freeEnergy, whole.freeEnergy, 1e-8);
   ok(short.bytes < whole.bytes && short.scfIterations === whole.scfIterations);
 });
 
@@ -99,11 +100,22 @@ Deno.test("ranks: the layout follows the work, and one that cannot be is refused
     const breaks = Array.from({ length: cells + 1 }, (_, k) => k / cells);
     return new Box([0, 0, 0], [[9, 0, 0], [0, 9, 0], [0, 0, 9]], [breaks, breaks, breaks], Array(3).fill("periodic"));
   };
-  const work = (kpoints, states) => ({ kpoints: Array(kpoints).fill({ isReal: kpoints === 1 }), states, sets: 1 });
-  deepEqual(chooseLayout(4, boxOf(3), work(40, 16)), split(4, 1, 1).layout);
-  deepEqual(chooseLayout(2, boxOf(7), work(1, 144)), split(1, 1, 2).layout);
-  ok(chooseLayout(64, boxOf(3), work(1, 400)).bands > 1);
-  deepEqual(chooseLayout(12, boxOf(7), work(1, 144), { kpoints: 3, bands: 2 }), split(3, 2, 2).layout);
-  throws(() => chooseLayout(4, boxOf(7), work(1, 8), { bands: 3 }), /does not fit 4 ranks/);
-  throws(() => chooseLayout(9, boxOf(2), work(1, 8), { domains: 9 }), /2 × 2 × 2 cells cannot be cut into 9 domains/);
+  const chosen = (ranks, cells, kpoints, states, free = Infinity, wanted = {}) => {
+    const work = {
+      box: boxOf(cells),
+      degree: 8,
+      kpoints: Array(kpoints).fill({ isReal: kpoints === 1 }),
+      states,
+      spins: 1,
+    };
+    return Object.values(chooseLayout(ranks, work, free, wanted));
+  };
+  deepEqual(chosen(4, 3, 40, 16), [4, 1, 1]);
+  deepEqual(chosen(2, 7, 1, 144), [1, 1, 2]);
+  ok(chosen(64, 3, 1, 400)[1] > 1);
+  // A pool of one rank would need 2.6 GB for the work on its k-point.
+  deepEqual([chosen(4, 7, 4, 144), chosen(4, 7, 4, 144, 1.3e9)[0]], [[4, 1, 1], 1]);
+  deepEqual(chosen(12, 7, 1, 144, Infinity, { kpoints: 3, bands: 2 }), [3, 2, 2]);
+  throws(() => chosen(4, 7, 1, 8, Infinity, { bands: 3 }), /does not fit 4 ranks/);
+  throws(() => chosen(9, 2, 1, 8, Infinity, { domains: 9 }), /2 × 2 × 2 cells is too small/);
 });

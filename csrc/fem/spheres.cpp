@@ -19,7 +19,8 @@ Vector3 Cross(const Vector3& a, const Vector3& b) {
 Span SpanOf(const Spheres& spheres, int axis, bool periodic, const double* breaks, const double* weights, double scale,
             double centre) {
   const double reach = spheres.reaches[axis];
-  Require(std::abs(centre) < kFurthest && (!periodic || reach < kLongestReach), "a sphere is too far off or too wide");
+  Require(periodic ? std::abs(centre) < kFurthest && reach < kLongestReach : std::isfinite(centre),
+          "a sphere is too far off or too wide");
   const int cells = spheres.cells[axis], last = periodic ? int(std::floor(centre + reach)) : 0;
   Span span;
   for (int period = periodic ? int(std::floor(centre - reach)) : 0; period <= last; ++period) {

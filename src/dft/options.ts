@@ -7,7 +7,7 @@ import { isAlongZ } from "./atomic_density.ts";
 import type { DftFieldOptions } from "./fields.ts";
 import type { GreenOptions } from "./green/options.ts";
 import type { Pseudopotential, Structure } from "./inputs.ts";
-import type { DftLayout } from "./kohn_sham/layout.ts";
+import { type DftLayout, LAYOUT_KEYS } from "./kohn_sham/layout.ts";
 import { EIGENSOLVERS } from "./kohn_sham/orbitals.ts";
 import { MIXINGS } from "./mixing.ts";
 import type { OrbitalFreeOptions } from "./orbital_free/options.ts";
@@ -55,7 +55,7 @@ export interface DftOptions extends JobOptions {
   grids?: number;
   /** How finite elements split their work over several ranks. What is left out is chosen for speed. */
   layout?: Partial<DftLayout>;
-  /** 8, 10, 12, 14 or 16: the eigensolver's halos travel in block floating point. Default 32, which is single precision. */
+  /** 8, 10, 12, 14 or 16: the eigensolver's halos and preconditioned vectors travel in block floating point. Default 32, which is single precision. */
   haloBits?: number;
   /** Of each k-point and spin, at the least. */
   states?: number;
@@ -154,7 +154,7 @@ export function checkDftOptions(structure: Structure, options: DftOptions): DftS
   const { degree, cellSize, vacuum, states, charge = 0 } = options, periods = structure.periodic.filter(Boolean).length;
   if (degree !== undefined) checkInteger("the degree", degree, 2, 8);
   if (options.grids !== undefined) checkInteger("the number of grids", options.grids, 1, 2);
-  checkKeys(options.layout ?? {}, ["kpoints", "bands", "domains"]);
+  checkKeys(options.layout ?? {}, LAYOUT_KEYS);
   for (const [key, count] of Object.entries(options.layout ?? {})) {
     checkInteger(`the layout's ${key}`, count ?? 1, 1, 1e7);
   }

@@ -1,6 +1,6 @@
 import { largestSize } from "../core/arrays.ts";
 import { InputError } from "../core/errors.ts";
-import type { FusedOperator, Update } from "../linalg/operator.ts";
+import { fused, type FusedOperator, type Update } from "../linalg/operator.ts";
 import { Block } from "../native/block.ts";
 import type { MatrixFunction } from "./matrix.ts";
 
@@ -50,7 +50,7 @@ export function functionOperator(matrix: MatrixFunction, name: string, scales?: 
       y.copyColumns(j, column, 0, [1]);
     }
   };
-  return { update, apply: (x: Block, y: Block): void => update(x, y, { alpha: 1 }) };
+  return fused(update);
 }
 
 /** Re(uᴴ A v) = Re(vᴴ A u) for two vectors without structure shows both, since a linear map is Hermitian if that holds for all. */

@@ -1,7 +1,7 @@
 import { largestSize } from "../core/arrays.ts";
 import { InputError } from "../core/errors.ts";
 import { estimateSpectrum, type SpectrumEstimate, type VectorSpace } from "../linalg/lanczos.ts";
-import { type FusedOperator, scaled, type Update } from "../linalg/operator.ts";
+import { fused, type FusedOperator, scaled, type Update } from "../linalg/operator.ts";
 import { Block, scalarOf } from "../native/block.ts";
 
 /** One matrix of A x = λ B x. */
@@ -52,7 +52,7 @@ export function unscaledNorms(pencil: Pencil, inverseScales: Block): number[] {
     };
     return unitPart(pencil, {
       ...part,
-      operator: { update, apply: (x: Block, y: Block): void => update(x, y, { alpha: 1 }) },
+      operator: fused(update),
     }, 1).unit;
   });
 }

@@ -5,7 +5,7 @@
 
 import { cg } from "../linalg/cg.ts";
 import { AXES, norm } from "../linalg/matrix3.ts";
-import { diagonalOperator, type Update } from "../linalg/operator.ts";
+import { diagonalOperator, fused } from "../linalg/operator.ts";
 import { Block } from "../native/block.ts";
 import type { Device } from "../native/device.ts";
 import type { Box } from "./box.ts";
@@ -62,12 +62,11 @@ export class CoulombSolver implements Disposable {
     if (diagonal) {
       // This leaves the constant out of the load.
       load.scaleRows(diagonal, solution);
-      const update = (x: Block, y: Block, { alpha, source }: Update): void => {
+      const matrix = fused((x, y, { alpha, source }) => {
         y.scaleRows(diagonal, x);
         modes.addMixed(x, y);
         if (source) y.mix([y, source], [alpha, 1]);
-      };
-      const matrix = { update, apply: (x: Block, y: Block): void => update(x, y, { alpha: 1 }) };
+      });
       const { converged } = await cg(matrix, load, solution, {
         tolerance,
         maxIterations: 500,

@@ -23,7 +23,7 @@ export class Scratch implements Disposable {
 
 /** Blocks of several shapes that are kept between calls. Only the last few that were asked for stay. */
 export class Shelf implements Disposable {
-  static readonly #MOST = 8;
+  static readonly #MOST = 12;
   readonly #blocks = new Map<string, Block>();
 
   /** Blocks of one shape differ by their `slot`. */

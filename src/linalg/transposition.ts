@@ -58,25 +58,25 @@ export class Transposition implements Disposable {
     return width > 0 ? this.#shelf.block(this.#device, rows, width, block.scalar, slot) : undefined;
   }
 
-  take(block: Block, round: Round, slot = 0): Block | undefined {
+  take(block: Block, round: Round, slot = 0, bits?: number): Block | undefined {
     const share = this.roomFor(block, round, slot);
-    if (share !== block) this.#plans.times(block.rows / this.#own).run(block, share, { shares: round.shares });
+    if (share !== block) this.#plans.times(block.rows / this.#own).run(block, share, { shares: round.shares, bits });
     return share;
   }
 
-  giveBack(share: Block | undefined, block: Block, { shares }: Round, add = false): void {
-    if (share !== block) this.#plans.times(block.rows / this.#own).run(share, block, { back: true, add, shares });
+  giveBack(share: Block | undefined, block: Block, { shares }: Round, add = false, bits?: number): void {
+    if (share !== block) this.#plans.times(block.rows / this.#own).run(share, block, { back: true, add, shares, bits });
   }
 
-  /** From an operator on shares to one on the split blocks. */
-  operator(onShares: FusedOperator, panels: number): FusedOperator {
+  /** From an operator on shares to one on the split blocks. `bits` are those of a `Move`. */
+  operator(onShares: FusedOperator, panels: number, bits?: number): FusedOperator {
     if (this.#ranks.count === 1) return onShares;
     return fused((x, y, terms) => {
       const add = setOtherTerms(x, y, terms);
       for (const round of this.rounds(x, panels)) {
-        const from = this.take(x, round), to = this.roomFor(y, round, 1);
+        const from = this.take(x, round, 0, bits), to = this.roomFor(y, round, 1);
         if (from) onShares.update(from, to!, { alpha: terms.alpha });
-        this.giveBack(to, y, round, add);
+        this.giveBack(to, y, round, add, bits);
       }
     });
   }

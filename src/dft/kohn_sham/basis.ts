@@ -115,7 +115,7 @@ export class Basis implements Disposable {
   }
 
   /** Exact at Γ in a right-angled box. At a complex k it acts on the periodic factor of a state. It takes whole vectors. */
-  preconditioner(angles: number[], owner: DisposableStack): FusedOperator {
+  preconditioner(angles: number[], owner: DisposableStack, bits?: number): FusedOperator {
     const real = isReal(angles), flipped = angles.map((angle) => real && angle !== 0), key = flipped.join();
     if (!this.#modes.has(key)) this.#modes.set(key, this.#kineticModes(flipped));
     const { matrices, inverses } = this.#modes.get(key)!;
@@ -130,7 +130,7 @@ export class Basis implements Disposable {
       order: this.space.nodes.order,
       sizes: axes.map(({ planes }) => planes.length),
     });
-    return this.#byVectors.operator(owner.use(map.form(inverses)), 1);
+    return this.#byVectors.operator(owner.use(map.form(inverses)), 1, bits);
   }
 
   /** As a map of `slopes` does. Ranks that have the same brick each add some of the vectors. */

@@ -60,7 +60,7 @@ export class Hamiltonian implements Disposable {
     this.#haloBits = haloBits;
     this.mass = this.#onSplitStates(owned.use(this.#cells(0, { weighted: basis.cellWeights })));
     this.#nonlocal = owned.use(nonlocal?.operator(angles));
-    this.preconditioner = this.#onStates(basis.preconditioner(angles, owned));
+    this.preconditioner = this.#onStates(basis.preconditioner(angles, owned, haloBits));
     this.shift = basis.shift;
     this.toGrid = owned.use(basis.interpolation(angles));
   }

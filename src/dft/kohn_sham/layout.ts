@@ -8,6 +8,7 @@ import type { Box } from "../../fem/box.ts";
 import { bestCount, Brick } from "../../fem/brick.ts";
 import { panelWidth } from "../../native/block.ts";
 import { Ranks } from "../../native/ranks.ts";
+import { bytesFor, type JobSize } from "./memory.ts";
 
 /** Into how many parts each is split. Their product is the number of ranks. */
 export interface DftLayout {
@@ -32,13 +33,13 @@ export interface Layout {
   alike: Ranks;
 }
 
-interface Work {
+export interface Work extends Pick<JobSize, "states" | "spins" | "spinors"> {
+  box: Box;
+  degree: number;
   kpoints: { isReal: boolean }[];
-  /** Of a k-point, and how many such sets each has. A spinor counts as four. */
-  states: number;
-  sets: number;
-  spinors?: boolean;
 }
+
+export const LAYOUT_KEYS = ["kpoints", "bands", "domains"] as const;
 
 /** Beside the work on a real state: that on a complex one, and on the fields of one spin. */
 const OF_COMPLEX = 2.2, OF_FIELDS = 12;
@@ -48,29 +49,45 @@ const OF_OPERATORS = 0.5, OF_PRECONDITIONER = 0.2;
 const OF_HALOS = 0.2, OF_BANDS = 0.2, OF_SPLIT = 0.06;
 
 /** The pool of each k-point. The dearest go first, each to the pool with the least so far. */
-export function poolsOf(kpoints: Work["kpoints"], count: number): { owners: number[]; most: number } {
+export function poolsOf(kpoints: Work["kpoints"], count: number): { owners: number[]; most: number; fullest: number } {
   const loads = Array<number>(count).fill(0), owners: number[] = [];
   for (const [k, { isReal }] of [...kpoints.entries()].sort(([, a], [, b]) => +a.isReal - +b.isReal)) {
     loads[owners[k] = loads.indexOf(Math.min(...loads))] += isReal ? 1 : OF_COMPLEX;
   }
-  return { owners, most: Math.max(...loads) };
+  const most = Math.max(...loads);
+  return { owners, most, fullest: loads.indexOf(most) };
 }
 
-/** The one that should take least time among those that have the `wanted` counts. */
-export function chooseLayout(ranks: number, box: Box, work: Work, wanted: Partial<DftLayout> = {}): DftLayout {
-  const all = divisorsOf(ranks).flatMap((kpoints) =>
+/** Among those with the `wanted` counts: the fastest that fits in a rank's `free` bytes, or else the smallest. */
+export function chooseLayout(ranks: number, work: Work, free: number, wanted: Partial<DftLayout> = {}): DftLayout {
+  const { box, degree } = work, cells = cellsOf(box);
+  const allowed = divisorsOf(ranks).flatMap((kpoints) =>
     divisorsOf(ranks / kpoints).map((bands) => ({ kpoints, bands, domains: ranks / kpoints / bands }))
-  ).filter((counts) =>
-    Object.entries(wanted).every(([key, count]) => (count ?? counts[key as "bands"]) === counts[key as "bands"])
-  );
-  const [best] = all.map((counts) => ({ counts, time: timeOf(counts, box, work) })).sort((a, b) => a.time - b.time);
-  if (best?.time < Infinity) return best.counts;
+  ).filter((counts) => LAYOUT_KEYS.every((key) => (wanted[key] ?? counts[key]) === counts[key]));
+  if (allowed.length === 0) {
+    throw new InputError(
+      `the layout does not fit ${ranks} rank${ranks > 1 ? "s" : ""}`,
+      "Give counts whose product is the number of ranks, or no layout",
+    );
+  }
+  // Each rank needs a row of its own.
+  const [best] = allowed.filter(({ bands, domains }) => bands <= Math.floor(cells / domains) * (degree - 1) ** 3)
+    .map((counts) => ({ counts, time: timeOf(counts, work), bytes: Math.max(free, bytesFor(sizeOf(counts, work))) }))
+    .sort((a, b) => a.bytes - b.bytes || a.time - b.time);
+  if (best) return best.counts;
   throw new InputError(
-    best
-      ? `a mesh of ${box.counts.join(" × ")} cells cannot be cut into ${best.counts.domains} domains`
-      : `the layout does not fit ${ranks} rank${ranks > 1 ? "s" : ""}`,
-    best ? "Give fewer domains, or no layout" : "Give counts whose product is the number of ranks, or no layout",
+    `a mesh of ${box.counts.join(" × ")} cells is too small for this layout`,
+    "Give fewer domains and bands, or no layout",
   );
+}
+
+/** That of a rank in the pool with the most k-points. */
+export function sizeOf({ kpoints, bands, domains }: DftLayout, work: Work): JobSize {
+  const { box, degree } = work, cells = cellsOf(box), { owners, fullest } = poolsOf(work.kpoints, kpoints);
+  const own = work.kpoints.filter((_, k) => owners[k] === fullest), real = own.filter(({ isReal }) => isReal).length;
+  const unknowns = Math.ceil(cells / domains) * degree ** 3 / bands;
+  const points = bestCount(box, bands * domains).share * cells * (degree + 2) ** 3;
+  return { ...work, unknowns, others: cells * degree ** 3 - unknowns, points, real, complex: own.length - real };
 }
 
 export function layoutOf(ranks: Ranks, box: Box, counts: DftLayout): Layout {
@@ -91,9 +108,8 @@ export function layoutOfOne(box: Box): Layout {
   return layoutOf(Ranks.ALONE, box, { kpoints: 1, bands: 1, domains: 1 });
 }
 
-function timeOf({ kpoints, bands, domains }: DftLayout, box: Box, work: Work): number {
-  const { states, sets, spinors } = work, cells = box.counts.reduce((a, b) => a * b), size = bands * domains;
-  if (domains > cells) return Infinity;
+function timeOf({ kpoints, bands, domains }: DftLayout, work: Work): number {
+  const { box, states, spins, spinors } = work, cells = cellsOf(box), size = bands * domains;
   // Less than a cache line of vectors takes as long as a whole one.
   const lines = Math.ceil(states / panelWidth(Boolean(spinors), false));
   const ofOperators = Math.ceil(lines / bands) / lines, share = Math.ceil(cells / domains) / cells;
@@ -101,6 +117,10 @@ function timeOf({ kpoints, bands, domains }: DftLayout, box: Box, work: Work): n
   const ofState = share * (ofOperators * (OF_OPERATORS + OF_HALOS * atCuts) + (1 - OF_OPERATORS) / bands) +
     ((bands > 1 ? OF_BANDS : 0) + (size > 1 ? OF_SPLIT : 0)) / size +
     OF_PRECONDITIONER * Math.ceil(lines / 2 / size) / (lines / 2);
-  const ofStates = poolsOf(work.kpoints, kpoints).most * states * (spinors ? 4 : 1) * ofState;
-  return sets * (OF_FIELDS * bestCount(box, size).share + ofStates);
+  const ofStates = poolsOf(work.kpoints, kpoints).most * states * (spinors ? 4 : spins) * ofState;
+  return spins * OF_FIELDS * bestCount(box, size).share + ofStates;
+}
+
+function cellsOf({ counts }: Box): number {
+  return counts.reduce((a, b) => a * b);
 }

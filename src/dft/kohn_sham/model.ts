@@ -13,7 +13,7 @@ import { Electrostatics } from "../terms/electrostatics.ts";
 import { ExchangeCorrelation } from "../terms/exchange_correlation.ts";
 import { Nonlocal } from "../terms/nonlocal.ts";
 import { Basis } from "./basis.ts";
-import { chooseLayout, type DftLayout, type Layout, layoutOf, poolsOf } from "./layout.ts";
+import { chooseLayout, type DftLayout, type Layout, layoutOf, sizeOf } from "./layout.ts";
 import { checkMemory } from "./memory.ts";
 import { Orbitals, type OrbitalSettings } from "./orbitals.ts";
 
@@ -44,29 +44,11 @@ export interface KohnShamModel extends Omit<Model, "system" | "solver">, Level {
 const FINEST_SYMMETRISED = 0.7;
 
 export async function kohnShamModel(problem: Problem, mesh: Discretisation, job: Job): Promise<KohnShamModel> {
-  const { device, functional, sampling: { points: kpoints } } = problem,
-    { box, degree } = mesh,
-    order = degree + 2;
-  const world = Ranks.world(), { states, spins, spinors } = problem;
-  const counts = chooseLayout(
-    world.count,
-    box,
-    { kpoints, states, sets: spinors ? 1 : spins, spinors },
-    problem.layout,
-  );
-  const layout = layoutOf(world, box, counts), { owners } = poolsOf(kpoints, counts.kpoints);
-  const [cells, ownCells] = [box, layout.brick].map(({ counts }) => counts.reduce((a, b) => a * b)),
-    own = kpoints.filter((_, k) => owners[k] === layout.pools.index);
-  const real = own.filter(({ isReal }) => isReal).length;
-  checkMemory(device, {
-    ...problem,
-    unknowns: cells * degree ** 3 / layout.pool.count,
-    whole: cells * degree ** 3,
-    points: ownCells * order ** 3,
-    real,
-    complex: own.length - real,
-    kpoints: kpoints.length,
-  });
+  const { device, functional, sampling: { points: kpoints } } = problem, { box, degree } = mesh;
+  const world = Ranks.world(), work = { ...problem, box, degree, kpoints };
+  const counts = chooseLayout(world.count, work, device.over(world).freeMemory(), problem.layout);
+  checkMemory(device, sizeOf(counts, work), kpoints.length);
+  const layout = layoutOf(world, box, counts);
   using owned = new DisposableStack();
   const level = owned.use(await levelOf(problem, mesh, degree, layout, job)), { system } = level;
   const coulomb = await job.phase(
