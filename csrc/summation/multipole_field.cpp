@@ -39,19 +39,23 @@ class MultipoleField : public FarField<Real> {
 
   void Begin(const Pass& pass, const Particles<Real>& particles) override {
     const RadialKernel& kernel = AsRadial(*pass.kernel);
+    if (targets.IsSplit()) ReturnFreedMemory();
     source_grids_.Upward(particles.strengths.data(), pass.Inputs(), pass.vectors, kernel.dipoles, pass.workers);
     Compress(pass);
     source_grids_.Release();
     Import(pass);
 
     Lay(potentials_, targets, target_grids_.Owners(), pass.vectors);
-    target_grids_.Clear(pass.vectors, pass.workers);
     const std::vector<Task> tasks = Share(targets, target_grids_, 512);
     pass.workers.Within(0.1, 0.5).ForWithProgress(tasks.size(), [&](std::size_t k) {
       for (int t : tasks[k].clusters) StartFromParticles(pass, particles, t);
       Translate(pass, tasks[k]);
-      Expand(pass, tasks[k]);
     });
+    strengths_.values = Scratch<double>();
+    if (targets.IsSplit()) ReturnFreedMemory();
+    target_grids_.Clear(pass.vectors, pass.workers);
+    pass.workers.For(tasks.size(), [&](std::size_t k) { Expand(pass, tasks[k]); });
+    potentials_.values = Scratch<double>();
     target_grids_.Downward(pass.workers);
   }
 
@@ -63,8 +67,6 @@ class MultipoleField : public FarField<Real> {
 
   void End() override {
     target_grids_.Release();
-    strengths_.values = Scratch<double>();
-    potentials_.values = Scratch<double>();
     interleaved_ = Scratch<Real>();
   }
 

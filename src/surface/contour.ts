@@ -48,7 +48,6 @@ export async function contour(
     }
   };
   const seed = async (ball: number, x: number, y: number, z: number): Promise<void> => {
-    if (regions.at(x, y, z) !== ranks.index) return;
     tracer.seed(ball, x, y, z);
     await follow();
   };
@@ -57,10 +56,12 @@ export async function contour(
     const radius = arcs[at + 9];
     const x = arcs[at] + radius * arcs[at + 3], y = arcs[at + 1] + radius * arcs[at + 4];
     const z = arcs[at + 2] + radius * arcs[at + 5];
+    if (regions.at(x, y, z) !== ranks.index) continue;
     await seed(arcBalls[2 * arc], x, y, z);
     await seed(arcBalls[2 * arc + 1], x, y, z);
   }
   for (let ball = 0, at = 0; ball < exposed.length; ball++, at += 4) {
+    if (regions.at(balls[at], balls[at + 1], balls[at + 2]) !== ranks.index) continue;
     if (exposed[ball] === 1 && capStarts[ball] === capStarts[ball + 1]) {
       await seed(ball, balls[at] + balls[at + 3], balls[at + 1], balls[at + 2]);
     }
