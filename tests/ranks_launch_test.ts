@@ -39,6 +39,8 @@ Deno.test("ranks: they share the host and one instruction set, and the first sto
   for (const found of all) {
     deepEqual([found.resumed, found.straight, found.served], [all[0].straight, all[0].straight, freeEnergy]);
     equal(found.order, "111222");
+    // Born's energies are -166/radius.
+    deepEqual(found.together, ["AbortError", 8, 6, 2]);
     match(found.seeds, /^InputError: the ranks were given different/);
     match(found.aborted, /^AbortError/);
     deepEqual([found.late, found.refused], ["TimeoutError: late", "InputError: full. Tidy."]);

@@ -8,6 +8,7 @@ import { Device } from "../native/device.ts";
 import { firstResume } from "../native/first_rank.ts";
 import { loadLibrary } from "../native/library.ts";
 import { Ranks } from "../native/ranks.ts";
+import { nextTurn } from "../native/turns.ts";
 import { atomicDensity } from "./atomic_density.ts";
 import { identityOf, openCheckpoint, resumedDensity, saveStep } from "./checkpoint.ts";
 import { type Discretisation, discretise, follow, OF_SCF, OF_VACUUM } from "./discretisation.ts";
@@ -162,6 +163,7 @@ export class Calculator implements Disposable {
     const green = settings.method === "green" && checkGreenOptions(structure, settings, this.#options);
     const orbitalFree = settings.method === "orbital-free" &&
       checkOrbitalFreeOptions(structure, settings, this.#options);
+    using _turn = (await nextTurn()).take();
     await loadLibrary(job);
     const device = this.#device ??= new Device(settings.device);
     const path = this.#pathTo(structure);

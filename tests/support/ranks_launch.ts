@@ -1,6 +1,6 @@
 // Under mpirun: what each rank gets of its host, and the workflows on model energies. It prints a list of all ranks'.
 
-import { InputError, ipiClient, isFirstRank, molecularDynamics, relax } from "../../mod.ts";
+import { InputError, ipiClient, isFirstRank, molecularDynamics, planSum, relax, solvationEnergy } from "../../mod.ts";
 import { Device } from "../../src/native/device.ts";
 import { Ranks } from "../../src/native/ranks.ts";
 import { cluster, lennardJones } from "./model_energies.ts";
@@ -33,6 +33,22 @@ const late = new AbortController(),
   onProgress = () => ranks.index === 2 && late.abort(new DOMException("late", "TimeoutError"));
 found.late = await messageOf(() => relaxing({ signal: late.signal, onProgress }));
 found.refused = await messageOf(() => relaxing({ onCheckpoint: () => Promise.reject(new InputError("full", "Tidy")) }));
+
+// A solvation that one rank aborts, and then two others and a sum, all started together.
+const ion = (radius) => ({
+  positions: new Float64Array(3),
+  charges: Float64Array.of(1),
+  radii: Float64Array.of(radius),
+});
+const stop = new AbortController(), options = { scale: 1, salt: 0, epsOut: 1e6 };
+const stopping = { ...options, signal: stop.signal, onProgress: () => ranks.index === 1 && stop.abort() };
+found.together = await Promise.all([
+  messageOf(() => solvationEnergy(ion(2), stopping)).then((message) => message.split(":")[0]),
+  ...[2, 3].map(async (radius) => Math.round(-(await solvationEnergy(ion(radius), options)).solvationEnergy / 10)),
+  planSum(Float64Array.of(0, 0, 0, 2, 0, 0)).then(async (plan) =>
+    (await plan.apply({ charges: Float64Array.of(1, 4) })).potentials[0]
+  ),
+]);
 
 // The server's side of one geometry, a few bytes at a time.
 const word = (text) => text.padEnd(12), { positions } = cluster(0.2);
