@@ -2,7 +2,7 @@
 
 import { chooseLayout } from "../src/dft/kohn_sham/layout.ts";
 import { Box } from "../src/fem/box.ts";
-import { below, deepEqual, equal, ok, throws, within } from "./support/assert.ts";
+import { below, deepEqual, equal, match, ok, throws, within } from "./support/assert.ts";
 import { dataTest, ROOT } from "./support/data.ts";
 import { dftFolder, QUICK } from "./support/dft_inputs.ts";
 import { buildExecutor, onExecutor } from "./support/executor.ts";
@@ -82,6 +82,17 @@ dataTest(
     deepEqual((await runCase("metal", { load: density })).steps.slice(0, 2), second.steps.slice(0, 2));
   },
 );
+
+Deno.test("ranks: an error of one pool reaches all, and unlike LAPACKs are refused", async () => {
+  const caught = await onRanks(2, "ranks_dft.ts", JSON.stringify([["hot", split(2, 1, 1)], ["hot"]]));
+  for (const { message } of caught) match(message, /too many states are occupied/);
+  if (Deno.build.arch !== "x86_64") return;
+  using folder = dftFolder();
+  const on = (core) => ["env", `OPENBLAS_CORETYPE=${core}`, `${ROOT}pafnuty`, "dft", "h.xyz", ...QUICK];
+  const { code, stderr } = await mpirun(1, [...on("Haswell"), ":", "-n", "1", ...on("Prescott")], { cwd: folder.path });
+  equal(code, 2, stderr);
+  match(stderr, /OpenBLAS libraries round differently/);
+});
 
 longTest("ranks: more ranks than bricks, and ranks on GPUs, agree with one", async () => {
   await agreeOn(7, [["metal"], ["spinors", split(1, 1, 7)], ["gamma", split(1, 7, 1)]]);

@@ -3,6 +3,7 @@ import { addTo } from "../core/arrays.ts";
 import { ConvergenceError, InputError } from "../core/errors.ts";
 import { Job } from "../core/job.ts";
 import { checkKeys, checkRange } from "../core/validate.ts";
+import { checkSameRounding } from "../linalg/dense.ts";
 import type { Vector3 } from "../linalg/matrix3.ts";
 import { Device } from "../native/device.ts";
 import { firstResume } from "../native/first_rank.ts";
@@ -111,7 +112,10 @@ export class Calculator implements Disposable {
     this.#state = "busy";
     try {
       // The caller may move its atoms in place.
-      const own = structuredClone(structure), job = new Job(settings), world = await Ranks.joined(job);
+      const own = structuredClone(structure), job = new Job(settings);
+      using _turn = (await nextTurn()).take();
+      const world = await Ranks.joined(job);
+      checkSameRounding(world);
       const unshared = { device: undefined, signal: undefined, pseudopotentials: undefined, resume: undefined };
       world.agree("structures or settings", { ...own, origin: undefined }, { ...settings, ...unshared }, looseness);
       return await this.#run(own, { ...settings, resume: firstResume(world, settings.resume) }, looseness, job);
@@ -163,7 +167,6 @@ export class Calculator implements Disposable {
     const green = settings.method === "green" && checkGreenOptions(structure, settings, this.#options);
     const orbitalFree = settings.method === "orbital-free" &&
       checkOrbitalFreeOptions(structure, settings, this.#options);
-    using _turn = (await nextTurn()).take();
     await loadLibrary(job);
     const device = this.#device ??= new Device(settings.device);
     const path = this.#pathTo(structure);

@@ -1,5 +1,6 @@
 // Full square matrices on the host, stored by rows. A complex entry is two numbers.
 
+import { InputError } from "../core/errors.ts";
 import type { Job } from "../core/job.ts";
 import type { Device } from "../native/device.ts";
 import { check, native } from "../native/library.ts";
@@ -63,4 +64,16 @@ export function denseOperator(device: Device, size: number, values: Float64Array
 export function ofFirstRank<Found extends Spectrum | undefined>(spectrum: Found, ranks: Ranks): Found {
   if (spectrum) ranks.broadcast(spectrum.values), ranks.broadcast(spectrum.vectors);
   return spectrum;
+}
+
+/** Ranks repeat small solves, and then have to take the same branches. So their LAPACKs must round alike. */
+export function checkSameRounding(ranks: Ranks): void {
+  if (ranks.count === 1) return;
+  const size = 48,
+    matrix = new Float64Array(size * size).map((_, at) => 1 / (1 + (at % size) * Math.floor(at / size) % 17));
+  if (ranks.areAlike(solveHermitian(size, matrix)!.vectors)) return;
+  throw new InputError(
+    "the ranks' OpenBLAS libraries round differently",
+    "Install the same one on all hosts, and give OPENBLAS_CORETYPE one value, such as Haswell for AVX2",
+  );
 }

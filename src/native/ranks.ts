@@ -1,6 +1,7 @@
 // The processes of an MPI job. MPI is loaded only under a launcher, and a group of one never calls it.
 
 import { createHash } from "node:crypto";
+import { crc32 } from "node:zlib";
 import { InputError, NativeError } from "../core/errors.ts";
 import type { Job } from "../core/job.ts";
 import { Handle } from "./handle.ts";
@@ -182,11 +183,9 @@ export class Ranks {
     if (this.count === 1) return true;
     const hash = createHash("sha1");
     for (const part of data) {
-      hash.update(
-        ArrayBuffer.isView(part)
-          ? new Uint8Array(part.buffer, part.byteOffset, part.byteLength)
-          : JSON.stringify(part ?? null) ?? "",
-      );
+      // A checksum takes a twentieth of a hash's time.
+      const bytes = ArrayBuffer.isView(part) && new Uint8Array(part.buffer, part.byteOffset, part.byteLength);
+      hash.update(JSON.stringify(bytes ? [bytes.length, crc32(bytes)] : part ?? null) ?? "");
     }
     const own = hash.digest().readUIntLE(0, 6), odd = new Int32Array(1);
     if (this === Ranks.#launched) return check(native().pf_ranks_meet(BigInt(own), odd)), odd[0] === 0;

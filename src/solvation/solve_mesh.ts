@@ -59,7 +59,7 @@ export async function solveOnMesh(
 ): Promise<MeshSolution> {
   const coarser = previous?.slow ? previous : undefined;
   const detail = `${mesh.positions.length / 3} vertices`;
-  device.ranks.agree("meshes or settings", mesh.positions.length, mesh.positions.subarray(0, 3000), settings);
+  device.ranks.agree("meshes or settings", mesh.positions, mesh.normals, mesh.triangles, settings);
   checkSchemeCost(settings, mesh.positions.length / 3, device);
   using system = await job.phase("setup", detail, () => discretise(mesh, medium, settings, device));
   const terms = await job.phase("setup", detail, () => system.sourceTerms(charges));

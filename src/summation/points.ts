@@ -63,12 +63,6 @@ export function checkCount(count: number, name: string): number {
   return count;
 }
 
-/** Enough of a set to tell it from another by chance: its size, its bounds and some of its points. */
-export function outlineOf(points: Points): number[][] {
-  const { count, low, high } = points, length = Math.min(count, 256);
-  return [[count], low, high, ...Array.from({ length }, (_, k) => points.at(Math.floor(k * count / length)))];
-}
-
 /** The bounds of two sets together. They are zero if there are no points. */
 export function jointBounds(a: Points, b: Points): { low: number[]; high: number[] } {
   if (a.count + b.count === 0) return { low: [0, 0, 0], high: [0, 0, 0] };

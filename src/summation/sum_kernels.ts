@@ -1,9 +1,10 @@
 import { InputError } from "../core/errors.ts";
 import type { Device } from "../native/device.ts";
+import type { Ranks } from "../native/ranks.ts";
 import { type Channels, type RadialFormula, RadialKernel } from "./kernel.ts";
 import { formulaOf, type SumKernel } from "./kernel_choice.ts";
 import type { PlanSettings, SumMethod } from "./plan.ts";
-import type { Points } from "./points.ts";
+import { jointBounds, type Points } from "./points.ts";
 import { RadialFit } from "./radial_fit.ts";
 
 /** A fitted function loses about this factor with each derivative. */
@@ -30,6 +31,15 @@ export class SumKernels implements Disposable {
   /** The time of a pair over that of a Coulomb pair. */
   get costliness(): number {
     return this.#formula?.formula === "coulomb" ? 1 : 2.5;
+  }
+
+  /** What several ranks compare. A function stands for itself by its values at a few distances. */
+  signatureFor({ count }: Ranks): unknown {
+    const { choice } = this;
+    if (count === 1 || typeof choice !== "function") return choice;
+    const { low, high } = jointBounds(...this.#points),
+      diameter = Math.hypot(...high.map((end, axis) => end - low[axis]));
+    return diameter > 0 && [0.001, 0.01, 0.1, 0.3, 0.9].map((share) => choice(share * diameter));
   }
 
   /** Throws unless the method can sum this kernel for these channels, to the tolerance. */

@@ -14,7 +14,7 @@ import { ErrorSample } from "./error_sample.ts";
 import { GridPoints } from "./grid.ts";
 import type { Channels, Kernel } from "./kernel.ts";
 import { DIRECT, type PairCounts, Plan, type PlanSettings, type SumMethod } from "./plan.ts";
-import { outlineOf, type Points, StoredPoints } from "./points.ts";
+import { type Points, StoredPoints } from "./points.ts";
 import { type Fields, type PackedStrengths, packStrengths, type Strengths, unpackFields } from "./strengths.ts";
 import { SumKernels } from "./sum_kernels.ts";
 import { type ApplyOptions, checkSumOptions, type Request, type SumOptions } from "./sum_options.ts";
@@ -106,7 +106,8 @@ export async function planSumOver(
   // A direct sum needs no messages until its end, if only its larger side is split.
   const [ofSources, ofTargets] = [from.count >= to.count, from.count < to.count]
     .map((larger) => method !== "direct" || larger ? device : device.over(Ranks.ALONE));
-  ranks.agree("points or settings", outlineOf(from), outlineOf(to), request, kernels.choice, leafSize);
+  const targets = to instanceof GridPoints ? [to.axes, to.counts, to.facesOnly] : [to === from || to.coordinates];
+  ranks.agree("points or settings", sources, ...targets, request, kernels.signatureFor(ranks), leafSize);
   const trees = await job.phase("plan", "building the trees", async (): Promise<[Tree, Tree]> => {
     const cube = method === "multipole"
       ? await chooseCube(device.threads, from, to, leafSize * balance, job)
@@ -185,7 +186,7 @@ class CheckedPlan implements SumPlan {
     this.#running++;
     const turn = this.#last.then(async () => {
       using _turn = ranks.count === 1 ? undefined : (await nextTurn()).take();
-      ranks.agree("strengths or settings", packed.norms, packed.peak, channels, kernels.choice);
+      ranks.agree("strengths or settings", packed.rows, channels, kernels.signatureFor(ranks));
       return await this.#sum(strengths, packed, kernels, channels, job);
     });
     this.#last = turn.catch(() => {});

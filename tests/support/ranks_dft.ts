@@ -68,6 +68,17 @@ export const CASES = {
   },
   bands: (more) =>
     bandStructure(pair(), { ...crystal(), forces: false, path: "GX", pathPoints: 5, dosKpoints: false, ...more }),
+  /** Its error must reach the pools that have no k-point too. */
+  hot: (more) =>
+    groundState(structureOf('Lattice="8 0 0 0 8 0 0 0 8"', "H 0 0 0"), {
+      allElectron: true,
+      xc: "vwn",
+      accuracy: 1e-2,
+      degree: 2,
+      cellSize: 10,
+      temperature: 1e5,
+      ...more,
+    }).catch(({ message }) => ({ message })),
   metal: (more) =>
     groundState(
       structureOf('Lattice="2.9 0.1 0 -1.4 2.5 0.1 0.2 0 4.6"', "Al 0 0 0", "Al 0.1 1.6 2.2"),

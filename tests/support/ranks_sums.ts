@@ -162,6 +162,12 @@ async function meshing() {
 
 async function misuse() {
   await rejects(planSum(makeCloud("cube", 10, ranks.index).points), /the ranks were given different points/);
+  // One point, two signs, or a kernel's parameter is enough.
+  const { points } = makeCloud("cube", 1000), odd = Number(ranks.index === 1), charges = new Float64Array(1000).fill(1);
+  await rejects(planSum(points.with(4, points[4] * (1 - odd * 1e-9))), /different points/);
+  await rejects(planSum(points, { kernel: (r) => Math.exp(-r / (1 + odd)) }), /different points or settings/);
+  using alike = await planSum(points, { device });
+  await rejects(alike.apply({ charges: charges.with(odd, -1) }), /different strengths/);
   // Sums that are started together take turns.
   const sumOf = async ({ points, charges }) => {
     using plan = await planSum(points, { ...multipole, tolerance: 1e-3, device });

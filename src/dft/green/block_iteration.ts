@@ -3,7 +3,7 @@
 
 import type { Job } from "../../core/job.ts";
 import type { Progress } from "../../eigen/correction.ts";
-import { solveHermitian } from "../../linalg/dense.ts";
+import { ofFirstRank, solveHermitian } from "../../linalg/dense.ts";
 import { Block } from "../../native/block.ts";
 import type { Convolution } from "./convolution.ts";
 import type { Iteration, Spectrum } from "./iteration.ts";
@@ -78,7 +78,8 @@ export class BlockIteration implements Iteration {
         matrix[(count + i) * size + j] = matrix[j * size + count + i] = couplings[i * count + j];
       }
     }
-    const { values, vectors } = solveHermitian(size, matrix)!, lowest = vectors.filter((_, at) => at % size < count);
+    const { values, vectors } = ofFirstRank(solveHermitian(size, matrix)!, products.device.ranks);
+    const lowest = vectors.filter((_, at) => at % size < count);
     this.#moves?.[Symbol.dispose]();
     this.#moves = others.times(lowest.subarray(count * count), count);
     spectrum.states[Symbol.dispose]();

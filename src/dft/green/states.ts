@@ -2,7 +2,7 @@
 // of f with exp(-κr)/2πr, then -½∇²u = f - ½κ²u.
 
 import type { Job } from "../../core/job.ts";
-import { solveHermitian } from "../../linalg/dense.ts";
+import { ofFirstRank, solveHermitian } from "../../linalg/dense.ts";
 import { Block } from "../../native/block.ts";
 import type { Convolution } from "./convolution.ts";
 import type { Potential } from "./potential.ts";
@@ -78,10 +78,8 @@ export class States implements Disposable {
     const scales = new Float64Array(size).map((_, i) =>
       overlaps[i * (size + 1)] > 0 ? overlaps[i * (size + 1)] ** -0.5 : 0
     );
-    const { values, vectors } = solveHermitian(
-      size,
-      overlaps.map((entry, at) => entry * scales[Math.floor(at / size)] * scales[at % size]),
-    )!;
+    const balanced = overlaps.map((entry, at) => entry * scales[Math.floor(at / size)] * scales[at % size]);
+    const { values, vectors } = ofFirstRank(solveHermitian(size, balanced)!, this.values.device.ranks);
     const first = values.findIndex((value) => value > DEPENDENT), kept = size - first;
     const matrix = new Float64Array(size * kept).map((_, at) => {
       const i = Math.floor(at / kept), j = first + at % kept;
@@ -94,7 +92,8 @@ export class States implements Disposable {
   lowest(potential: Potential, count: number): { states: States; energies: Float64Array } {
     using basis = this.orthonormal();
     using products = potential.times(basis.values, basis.kinetic);
-    const size = basis.count, { values, vectors } = solveHermitian(size, symmetric(basis.values.gram(products), size))!;
+    const size = basis.count, matrix = symmetric(basis.values.gram(products), size);
+    const { values, vectors } = ofFirstRank(solveHermitian(size, matrix)!, products.device.ranks);
     return {
       states: basis.times(vectors.filter((_, at) => at % size < count), count),
       energies: values.slice(0, count),

@@ -82,11 +82,15 @@ export class BandSolver implements Disposable {
       const [energies, vectors] = [1, spins ? 3 : 0].map((each) => new Float64Array(each * count * kpoints.length));
       let done = 0;
       for (const { index, levels, states, mass } of this.#along(kpoints, own, local)) {
+        if (!levels) break;
         energies.set(levels.slice(0, count), count * index);
         if (spins) {
           vectors.set(sharedByLevel(spinsOfStates(states, mass), levels).slice(0, count).flat(), 3 * count * index);
         }
         await job.report((all.length + ++done / own.length) / this.#locals.length);
+      }
+      if (pools.sum(own.length - done) > 0) {
+        throw new ConvergenceError(`the levels of a k-point did not converge in ${MAX_PASSES} passes`, undefined);
       }
       pools.sum(energies), pools.sum(vectors);
       all.push(firsts.map((k) => [...energies.subarray(count * k, count * (k + 1))]));
@@ -100,7 +104,7 @@ export class BandSolver implements Disposable {
     kpoints: Vector3[],
     indices: number[],
     local: LocalPart,
-  ): Generator<{ index: number; levels: number[]; states: Block; mass: FusedOperator }> {
+  ): Generator<{ index: number; levels?: number[]; states: Block; mass: FusedOperator }> {
     const { edges } = this.#system.grid.box, start = new AtomicStart(this.#system, this.#basis);
     let vectors: Block | undefined, last: Vector3 | undefined;
     using owned = new DisposableStack();
@@ -157,7 +161,13 @@ export class BandSolver implements Disposable {
     vectors.write(values).copyColumns(0, noise, 0, lengths.map(() => 1), true);
   }
 
-  #converge(vectors: Block, hamiltonian: Hamiltonian, unshifted: FusedOperator, local: LocalPart): number[] {
+  /** Nothing if they do not. */
+  #converge(
+    vectors: Block,
+    hamiltonian: Hamiltonian,
+    unshifted: FusedOperator,
+    local: LocalPart,
+  ): number[] | undefined {
     const count = this.#count, width = this.#width, tolerance = this.#tolerance;
     const [residuals, weighted] = this.#scratch.like(vectors, 2), { device, rows: size } = vectors;
     const subspaceOf = (operator: FusedOperator): Subspace =>
@@ -180,7 +190,7 @@ export class BandSolver implements Disposable {
       const gain = weights.reduce((sum, weight, j) => sum + weight * (before[j] - levels[j]), 0);
       if (after < tolerance && gain < LAST_GAIN * tolerance) return [...levels];
     }
-    throw new ConvergenceError(`the levels of a k-point did not converge in ${MAX_PASSES} passes`, undefined);
+    return undefined;
   }
 }
 

@@ -140,6 +140,10 @@ export class Orbitals implements Solver, Disposable {
       if (pools.max(Number(isThin))) this.solveAll();
       const crowded = this.levels.filter(({ occupations }) => isCrowded(occupations, this.#settings));
       if (crowded.length === 0) return { ...this.#filling, ...this.#densities(), errors: { before, after } };
+      const most = this.#basis.unknowns / (this.#system.spinors ? 1 : 2);
+      if (crowded.some((levels) => widened(levels) > most)) {
+        throw new InputError("too many states are occupied", "Lower the temperature");
+      }
       for (const bands of this.bands) if (crowded.includes(bands)) this.#addStates(bands);
     }
   }
@@ -234,10 +238,7 @@ export class Orbitals implements Solver, Disposable {
 
   #addStates(bands: Bands): void {
     const { hamiltonian, energies, occupations } = bands,
-      count = wholePanels(1.2 * energies.length, hamiltonian.complex);
-    if (count > this.#basis.unknowns / (hamiltonian.spinors ? 1 : 2)) {
-      throw new InputError("too many states are occupied", "Lower the temperature");
-    }
+      count = widened(bands);
     using old = bands.vectors!;
     const padded = (values: Float64Array, filler: number): Float64Array =>
       new Float64Array(count).map((_, j) => values[j] ?? filler);
@@ -263,6 +264,11 @@ export class Orbitals implements Solver, Disposable {
     const { density, field } = sums.read(this.#settings.symmetriser);
     return { density, statesAtFermiLevel: field };
   }
+}
+
+/** The number of states after these have proved too few. */
+function widened({ energies, complex }: FilledLevels): number {
+  return wholePanels(1.2 * energies.length, complex);
 }
 
 /** So that a row of a block is whole cache lines in double precision. */
