@@ -22,9 +22,8 @@ ENDING=5
 has_lock= has_waited=
 
 say() { printf 'pafnuty: %s\n' "$*" >&2; }
-# Under mpirun or srun. The first rank gets the time to fail first, and the launcher to end the others before they speak.
-is_first_rank() { [ "${OMPI_COMM_WORLD_RANK:-${PMIX_RANK:-${PMI_RANK:-${SLURM_PROCID:-0}}}}" = 0 ]; }
-die() { is_first_rank || sleep 5; say "$@"; exit 1; }
+# The first rank gets the time to fail first, and the launcher to end the others before they speak.
+die() { [ "${LAUNCHED_AS:-0}" = 0 ] || sleep $ENDING; say "$@"; exit 1; }
 have() { command -v "$1" >/dev/null 2>&1; }
 
 # Runs a command, and shows what it printed only if it fails.

@@ -1,11 +1,13 @@
 // Work on a surface that the ranks divide by number, and its results put together again.
 
+import { evenCuts } from "../core/integers.ts";
 import type { Ranks } from "../native/ranks.ts";
 import type { SurfaceMesh } from "./mesh.ts";
 
 /** The first and the end of this rank's share of so many items. */
 export function shareOf(items: number, { index, count }: Ranks): [first: number, end: number] {
-  return [Math.floor(items * index / count), Math.floor(items * (index + 1) / count)];
+  const cuts = evenCuts(items, count);
+  return [cuts[index], cuts[index + 1]];
 }
 
 export function ownTriangles(mesh: SurfaceMesh, ranks: Ranks): SurfaceMesh {
