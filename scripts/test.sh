@@ -9,10 +9,10 @@ test=(deno test --no-check --allow-all)
 in_turn=(
   "$(echo tests/gpu_*_test.ts)"
   "$(echo tests/{executable,install,remote,launcher}_test.ts)"
-  tests/{sum,treecodes,examples,dft,eigen,green_parts,solvation}_test.ts
+  tests/{sum,treecodes,examples,dft,forces,schemes,solvation}_test.ts
 )
 # These need all the cores: those of mpirun, and some that keep the kernels' threads under test.
-alone=(tests/ranks_*_test.ts tests/{fem_operator,forces,green,schemes}_test.ts)
+alone=(tests/ranks_*_test.ts tests/{fem_operator,green}_test.ts)
 for file in tests/*_test.ts; do [[ " ${in_turn[*]} ${alone[*]} " == *" $file "* ]] || in_turn+=("$file"); done
 
 failed=$(mktemp)

@@ -2,6 +2,7 @@ import { bindingEnergy, solvationEnergy } from "../mod.ts";
 import { below, close, equal, match, rejects } from "./support/assert.ts";
 import { dataTest, readPqr } from "./support/data.ts";
 import { COULOMB, kappaOf } from "./support/kirkwood.ts";
+import { longTest } from "./support/long.ts";
 import { moleculeOf, moved, pqrOf } from "./support/molecules.ts";
 import { Workspace } from "./support/run.ts";
 
@@ -51,7 +52,7 @@ Deno.test("binding: it is the complex less its parts, wherever and in whatever o
   await rejects(once(moleculeOf(a), moleculeOf([b[0], b[1].with(2, 1.2)])), /do not add up/);
 });
 
-dataTest("binding: a drug in DNA has a far smaller error than its terms, and its estimate covers it", async () => {
+longTest("binding: a drug in DNA has a far smaller error than its terms, and its estimate covers it", async () => {
   const complex = readPqr("1d30"),
     parts = [slice(complex, 0, 758), slice(complex, 758, 796)],
     physics = { epsIn: 2, salt: 0.1 };

@@ -3,6 +3,7 @@ import { instructionSets } from "../src/native/device.ts";
 import { below, equal, match, ok } from "./support/assert.ts";
 import { dataTest } from "./support/data.ts";
 import { aluminiumSlab, dftCase, structureOf } from "./support/dft_cases.ts";
+import { cases, longTest } from "./support/long.ts";
 import { readGth } from "./support/pseudo.ts";
 
 const withGth = (structure, options = {}) =>
@@ -17,7 +18,7 @@ const SILICON = structureOf(
   "Si 1.3575 1.3575 1.3575",
 );
 
-for (const name of ["si2-psp8", "si8-displaced", "al4-displaced", "h2o", "o2-triplet", "He", "H2"]) {
+for (const name of cases(["si2-psp8", "si8-displaced", "al4-displaced", "h2o", "He", "H2"], ["o2-triplet"])) {
   dataTest(`dft: ${name} agrees with another program to the default accuracy`, async () => {
     const { structure, options, freeEnergy, moment } = dftCase(name), result = await groundState(structure, options);
     near(result.freeEnergy, freeEnergy, 1e-4 * structure.atomicNumbers.length, "F");
@@ -93,7 +94,7 @@ Deno.test("dft: spectrum splitting changes neither the energy nor the levels of 
   }
 });
 
-Deno.test("dft: a cation does not feel its box, and in a crystal gains Madelung's energy", async () => {
+longTest("dft: a cation does not feel its box, and in a crystal gains Madelung's energy", async () => {
   const rows = ["H 0 0 0", "H 0.87 0 0", "H 0.435 0.753 0"], settings = { charge: 1, accuracy: 1e-4 };
   const free = await withGth(structureOf("", ...rows), settings);
   near(

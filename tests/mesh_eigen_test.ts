@@ -1,5 +1,6 @@
 import { hexMesh, meshEigenpairs } from "../mod.ts";
 import { below, close, equal, rejects } from "./support/assert.ts";
+import { longTest } from "./support/long.ts";
 
 const SKEWED = [[2, 0.3, -0.2], [0.7, 1.8, 0.1], [-0.4, 0.5, 2.4]];
 
@@ -70,7 +71,7 @@ Deno.test("levels: the oscillator from a potential at the nodes, and again from 
   }
 });
 
-Deno.test("levels: a hydrogen-like ion on a graded mesh, to 1e-4", async () => {
+longTest("levels: a hydrogen-like ion on a graded mesh, to 1e-4", async () => {
   const mesh = hexMesh({ box: 16, degree: 4, divisions: 2, refine: [{ point: [0, 0, 0], size: 0.07, growth: 1.5 }] });
   const { eigenvalues: [level] } = await meshEigenpairs(mesh, (x, y, z) => -2 / Math.hypot(x, y, z), { count: 1 });
   below(Math.abs(level + 2), 1e-4);

@@ -1,3 +1,4 @@
+import { LONG } from "./support/long.ts";
 import * as fc from "fast-check";
 import { ConvergenceError, solvationEnergy } from "../mod.ts";
 import { below, close, equal, match, ok, rejects } from "./support/assert.ts";
@@ -48,7 +49,7 @@ Deno.test("sphere: random charges, sizes and media meet the tolerance", async ()
         await assertPromise(moleculeOf(sphereRows(sphere)), physics, tolerance, kirkwoodEnergy(sphere));
       },
     ),
-    { seed: 4, numRuns: 24, endOnFailure: true },
+    { seed: 4, numRuns: LONG ? 24 : 10, endOnFailure: true },
   );
 });
 
