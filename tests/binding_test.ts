@@ -1,6 +1,6 @@
 import { bindingEnergy, solvationEnergy } from "../mod.ts";
 import { below, close, equal, match, rejects } from "./support/assert.ts";
-import { dataTest, readPqr } from "./support/data.ts";
+import { readPqr } from "./support/data.ts";
 import { COULOMB, kappaOf } from "./support/kirkwood.ts";
 import { longTest } from "./support/long.ts";
 import { moleculeOf, moved, pqrOf } from "./support/molecules.ts";
