@@ -1,14 +1,13 @@
 // Sums and Poisson-Boltzmann on ranks of one thread: efficiency, memory and traffic.
 
 import type { Cost } from "./ranks_sum_run.ts";
-import { percent, printHeader, printRow, ROOT, timeCommand } from "./timing.ts";
+import { mpirunFor, percent, printHeader, printRow, ROOT, timeCommand } from "./timing.ts";
 
 const CASES = { "1e6 points": "1e6", "achbp": "/usr/share/apbs/examples/misc/achbp.pqr" };
 
 function costOn(count: number, input: string, purpose: "time" | "memory", folder: string): Cost {
-  const mpirun = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", String(count)];
   const script = [Deno.execPath(), "run", "--quiet", "--no-config", "-A", `${ROOT}bench/ranks_sum_run.ts`, input];
-  return JSON.parse(timeCommand([...mpirun, ...script, purpose], 1, folder).stdout);
+  return JSON.parse(timeCommand([...mpirunFor(count), ...script, purpose], 1, folder).stdout);
 }
 
 /** One rank and two take turns, and the best run of each counts. */

@@ -55,7 +55,10 @@ export interface DftOptions extends JobOptions {
   grids?: number;
   /** How finite elements split their work over several ranks. What is left out is chosen for speed. */
   layout?: Partial<DftLayout>;
-  /** 8, 10, 12, 14 or 16: the eigensolver's halos and preconditioned vectors travel in block floating point. Default 32, which is single precision. */
+  /**
+   * With 8, 10, 12, 14 or 16, the eigensolver's halos and preconditioned vectors travel in block floating point.
+   * Default 32, which is single precision.
+   */
   haloBits?: number;
   /** Of each k-point and spin, at the least. */
   states?: number;
@@ -105,10 +108,11 @@ export type DftSettings =
 const SPINS = ["none", "collinear", "noncollinear"] as const;
 export const METHODS = ["fe", "green", "orbital-free"] as const;
 
-const KEYS =
-  ("method green orbitalFree pseudopotentials allElectron xc kpoints kshift symmetry temperature charge spin soc spinAxis accuracy mixing eigensolver " +
-    "layout haloBits splitting grids states degree cellSize vacuum maxIterations onStep onCheckpoint resume fields forces stress device")
-    .split(" ");
+const KEYS = [
+  "method green orbitalFree pseudopotentials allElectron xc kpoints kshift symmetry temperature charge spin soc",
+  "spinAxis accuracy mixing eigensolver layout haloBits splitting grids states degree cellSize vacuum maxIterations",
+  "onStep onCheckpoint resume fields forces stress device",
+].flatMap((line) => line.split(" "));
 
 export function spinOf(
   structure: Structure,
